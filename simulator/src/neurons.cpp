@@ -1,5 +1,9 @@
 #include "neurons.hpp"
 
+#include <array>
+#include <bit>
+#include <limits>
+
 #include "archive.hpp"
 #include "inputs/stimulus.hpp"
 #include "values.hpp"
@@ -20,7 +24,8 @@ Neurons::Neurons(const Network& network, std::size_t population, std::uint64_t s
       seed_(random::derive_seed(seed, "parameters", population)),
       two_channels_(has_two_channels(network.populations[population])),
       advance_(model_->advance[simd]),
-      state_(padded(size_) * model_->state_rows) {
+      state_(padded(size_) * model_->state_rows),
+      overstepped_(model_->is_explicit ? padded(size_) : 0) {
   draw_parameters(network.populations[population]);
   const auto start_mv = parameter_values("V_m");
   const auto reference_mv = reference_potentials_mv();
@@ -93,6 +98,28 @@ void Neurons::inject_current(std::span<const std::uint32_t> neurons, double curr
   if (std::equal(injected_pa_.begin() + 1, injected_pa_.end(), injected_pa_.begin()))
     injected_pa_.resize(1);
   compute_coefficients();
+}
+
+std::vector<std::uint32_t> Neurons::diverged() const {
+  // As integers, magnitudes keep their order and NaN comes last. The lanes then vectorize.
+  const auto magnitude = [](float value) {
+    return std::bit_cast<std::int32_t>(value) & 0x7FFFFFFF;
+  };
+  const std::int32_t finite = magnitude(std::numeric_limits<float>::max());
+  const std::int32_t bounded = model_->is_explicit ? magnitude(1e9F) : finite;
+  std::vector<std::uint32_t> found;
+  const float* values = state_.data();
+  for (std::uint32_t first = 0; first < size_; first += kBlock) {
+    std::array<std::int32_t, kBlock> room{};  // Its sign is set by any row beyond its bound.
+    for (std::size_t row = 0; row < model_->state_rows; ++row, values += kBlock)
+      for (std::uint32_t lane = 0; lane < kBlock; ++lane)
+        room[lane] |= (row < 2 ? bounded : finite) - magnitude(values[lane]);
+    std::int32_t any = 0;
+    for (const auto each : room) any |= each;
+    for (std::uint32_t n = first; any < 0 && n < std::min(first + kBlock, size_); ++n)
+      if (room[n - first] < 0) found.push_back(n);
+  }
+  return found;
 }
 
 std::vector<double> Neurons::voltages_mv() const {

@@ -22,7 +22,8 @@ class Neurons {
             .coefficients = coefficients_.data(),
             .shared_coefficients = shared_,
             .two_channels = two_channels_,
-            .currents = currents_.empty() ? nullptr : currents_.data()};
+            .currents = currents_.empty() ? nullptr : currents_.data(),
+            .overstepped = overstepped_.data()};
   }
   Firing* advance(const NeuronSlice& slice, Firing* firings) const {
     return advance_(slice, firings);
@@ -30,6 +31,11 @@ class Neurons {
 
   /// Empty but for a spike_source.
   SpikeSchedule& schedule() { return schedule_; }
+
+  /// The neurons, living or not, whose state is not finite or has grown without bound.
+  std::vector<std::uint32_t> diverged() const;
+  /// See NeuronSlice::overstepped.
+  std::vector<std::uint8_t>& overstepped() { return overstepped_; }
 
   std::vector<double> voltages_mv() const;
   std::vector<double> parameter_values(std::string_view name) const;
@@ -53,6 +59,7 @@ class Neurons {
   std::vector<double> injected_pa_ = {0};
   AlignedVector<float> state_, coefficients_;
   AlignedVector<float> currents_;  // All 0 between slices.
+  std::vector<std::uint8_t> overstepped_;
 };
 
 }  // namespace espalier::simulator

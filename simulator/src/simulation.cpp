@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <mutex>
 #include <numeric>
 
 #include "snapshot.hpp"
 #include "stepper.hpp"
+#include "validation/warnings.hpp"
 
 namespace espalier::simulator {
 namespace {
@@ -41,6 +43,7 @@ class Simulation::Engine {
   /// To be called when delays, connections or growth rules have changed.
   void plan() {
     stepper_.emplace(*circuit, threads);
+    network_warnings.reset();
     growth_steps_ = std::numeric_limits<Step>::max();
     for (const auto& growth : circuit->growth)
       growth_steps_ = std::min(growth_steps_, growth.longest_interval());
@@ -54,13 +57,16 @@ class Simulation::Engine {
     if (end < c.now)
       throw std::invalid_argument(
           fmt::format("cannot go back from step {} to step {}", c.now, end));
+    // A look at every neuron costs about as much as a step.
+    const Step check_steps = std::clamp<Step>(to_steps(50, c.network.dt_ms), 100, 500);
     while (c.now < end) {
       rewire_if_due();
       Step growth_due = c.interval_start + growth_steps_;
       if (rewiring_steps_ > 0 && c.rewiring_on)
         growth_due = std::min(growth_due, (c.now / rewiring_steps_ + 1) * rewiring_steps_);
       Step stop = std::min(growth_due, c.recorders.voltage_populations.empty() ? end : c.now + 1);
-      stop = std::min(stop, c.now + c.learner.steps_to_upkeep(c.network));
+      stop = std::min({stop, c.now + c.learner.steps_to_upkeep(c.network),
+                       (c.now / check_steps + 1) * check_steps});
       for (auto& drive : c.drives) stop = std::min(stop, drive.open_trains(c.now));
       spikes_.clear();
       stepper_->run_to(stop, stop == growth_due, spikes_recorded, spikes_);
@@ -68,6 +74,21 @@ class Simulation::Engine {
       if (!spikes_.empty()) c.recorders.on_spikes(spikes_);
       for (const auto population : c.recorders.voltage_populations)
         c.recorders.on_voltages(c.now, population, c.neurons[population].voltages_mv());
+      if (c.now % check_steps == 0) throw_if_diverged();
+    }
+  }
+
+  void throw_if_diverged() const {
+    const Circuit& c = *circuit;
+    for (std::size_t p = 0; p < c.neurons.size(); ++p) {
+      auto neurons = c.neurons[p].diverged();
+      std::erase_if(neurons, [&](std::uint32_t n) { return !c.growth[p].alive(n); });
+      if (neurons.empty()) continue;
+      throw Diverged(fmt::format(
+          "the state of {} had diverged by {:.12g} s, in {}; use a dt_ms below {}, or check its "
+          "parameters and weights",
+          c.network.populations[p].name, static_cast<double>(c.now) * c.network.dt_ms / 1000,
+          listed_neurons(neurons), c.network.dt_ms));
     }
   }
 
@@ -99,7 +120,9 @@ class Simulation::Engine {
   std::unique_ptr<Circuit> circuit;
   const std::atomic<bool>* cancel;
   int threads;
-  std::vector<bool> spikes_recorded;  ///< By population; empty if none is.
+  std::vector<bool> spikes_recorded;                         ///< By population; empty if none is.
+  std::optional<std::vector<std::string>> network_warnings;  ///< Found when first asked for.
+  std::mutex warnings_mutex;
 
  private:
   std::uint64_t max_synapses_;
@@ -137,6 +160,8 @@ void Simulation::advance_to(Step step) {
 }
 
 void Simulation::advance_to_before_rewiring(Step step) { engine_->run_to(step); }
+
+void Simulation::throw_if_diverged() const { engine_->throw_if_diverged(); }
 
 void Simulation::set_recorders(Recorders recorders) {
   if (!recorders.on_spikes) recorders.spike_populations.clear();
@@ -245,6 +270,16 @@ void Simulation::restore(const Simulation& other) {
     throw std::invalid_argument("cannot restore a simulation of another network or seed");
   c.restore(*other.engine_->circuit);
   engine_->plan();
+}
+
+std::vector<std::string> Simulation::warnings() const {
+  Circuit& c = *engine_->circuit;
+  const std::scoped_lock lock(engine_->warnings_mutex);
+  if (!engine_->network_warnings) engine_->network_warnings = find_warnings(c.network, c.places);
+  auto warnings = *engine_->network_warnings;
+  for (std::size_t p = 0; p < c.neurons.size(); ++p)
+    warn_of_oversteps(c.network, p, c.neurons[p].overstepped(), warnings);
+  return warnings;
 }
 
 Sample Simulation::sample() const {

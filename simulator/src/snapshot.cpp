@@ -60,23 +60,24 @@ void transfer(Archive& a, Network& x) {
 namespace {
 
 constexpr std::array<char, 8> kStateSignature = {'E', 'S', 'P', 'S', 'T', 'A', 'T', 'E'};
-constexpr std::uint32_t kStateVersion = 1;
+/// Version 2 adds the neurons that have overstepped. Without any, a state is written as version 1.
+constexpr std::uint32_t kStateVersion = 2;
 
-void transfer_head(Archive& archive, Network& network, std::uint64_t& seed) {
+void transfer_head(Archive& archive, std::uint32_t& version, Network& network,
+                   std::uint64_t& seed) {
   auto signature = kStateSignature;
   archive(signature);
   if (signature != kStateSignature) throw BadSnapshot("this is not a saved simulation");
-  std::uint32_t version = kStateVersion;
   archive(version);
-  if (version != kStateVersion)
+  if (version < 1 || version > kStateVersion)
     throw BadSnapshot(fmt::format(
-        "the saved state has format {}, and this Espalier reads format {}; use a newer Espalier",
+        "the saved state has format {}, and this Espalier reads up to {}; use a newer Espalier",
         version, kStateVersion));
   archive(network, seed);
   archive.checksum();
 }
 
-void transfer_state(Archive& archive, Circuit& circuit) {
+void transfer_state(Archive& archive, std::uint32_t version, Circuit& circuit) {
   archive(circuit.rewiring_seed, circuit.now, circuit.interval_start, circuit.rewired_until,
           circuit.rewiring_on, circuit.growth_on);
   Archive::require(circuit.interval_start >= 0 && circuit.interval_start <= circuit.now &&
@@ -91,6 +92,8 @@ void transfer_state(Archive& archive, Circuit& circuit) {
   circuit.rewirer.transfer(archive);
   circuit.inbox.transfer(archive, circuit.now);
   circuit.learner.transfer(archive, circuit.now);
+  if (version >= 2)
+    for (auto& neurons : circuit.neurons) archive.sized(neurons.overstepped());
   archive.checksum();
 }
 
@@ -99,21 +102,25 @@ void transfer_state(Archive& archive, Circuit& circuit) {
 void save_circuit(const Circuit& circuit, std::ostream& out) {
   Archive archive(out);
   auto& unchanged = const_cast<Circuit&>(circuit);  // An archive that writes changes nothing.
-  transfer_head(archive, unchanged.network, unchanged.seed);
-  transfer_state(archive, unchanged);
+  std::uint32_t version = 1;
+  for (auto& neurons : unchanged.neurons)
+    if (std::ranges::count(neurons.overstepped(), 1) > 0) version = 2;
+  transfer_head(archive, version, unchanged.network, unchanged.seed);
+  transfer_state(archive, version, unchanged);
 }
 
 std::unique_ptr<Circuit> load_circuit(std::istream& in, const Network& wanted) {
   Archive archive(in);
   Network saved;
   std::uint64_t seed = 0;
-  transfer_head(archive, saved, seed);
+  std::uint32_t version = 0;
+  transfer_head(archive, version, saved, seed);
   Archive::require(find_problems(saved).empty(), "its network is not valid");
   if (auto problems = find_problems_in_change(saved, wanted); !problems.empty())
     throw SnapshotMismatch(fmt::format("the saved state is that of another network: {}",
                                        InvalidNetwork(wanted, std::move(problems)).what()));
   auto circuit = std::make_unique<Circuit>(std::move(saved), seed, chosen_simd());
-  transfer_state(archive, *circuit);
+  transfer_state(archive, version, *circuit);
   return circuit;
 }
 

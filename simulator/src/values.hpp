@@ -21,6 +21,15 @@ inline Step to_steps(double time_ms, double dt_ms) {
   return static_cast<Step>(std::floor(time_ms / dt_ms + (0.5 + 1e-9)));
 }
 
+/// For a refractory time, which NEST rounds to whole microseconds and then up to whole steps. A
+/// step that is no whole number of microseconds has no such clock.
+inline Step to_steps_rounding_up(double time_ms, double dt_ms) {
+  const double dt_us = dt_ms * 1000;
+  if (std::abs(dt_us - std::round(dt_us)) < 1e-9 * dt_us)
+    time_ms = std::round(time_ms * 1000) / 1000;
+  return static_cast<Step>(std::ceil(time_ms / dt_ms - 1e-7));
+}
+
 /// Draws a Value. A normal draw is made again outside its bounds, and beyond six standard
 /// deviations, which gives delays a longest value. Any draw is made again below `floor`.
 class Sampler {

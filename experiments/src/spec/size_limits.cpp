@@ -4,19 +4,19 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 #include <fstream>
 #include <string>
+
+#include "espalier/experiments/spec_scenario.hpp"
+#include "espalier/simulator/validation.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
 
 double find_memory_bytes() {
   double least = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  rlimit address_space{};
-  if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY) {
-    least = std::min(least, static_cast<double>(address_space.rlim_cur));
-  }
   // A line is "ID:CONTROLLERS:/GROUP", without controllers in version 2. Each group above ours
   // may hold a limit too, as a Slurm job's does for its steps.
   std::ifstream groups("/proc/self/cgroup");
@@ -36,9 +36,46 @@ double find_memory_bytes() {
 
 }  // namespace
 
-double available_memory_bytes() {
+std::uint64_t default_max_synapses(const simulator::Network& network) {
+  // A neuron of the cortex has some 4,000 synapses. Either most takes about 10 GB.
+  constexpr double kPerNeuron = 10'000, kLeast = 1e6, kMost = 500e6, kMostIfPlastic = 80e6;
+  double neurons = 0;
+  for (const auto& population : network.populations) neurons += population.size;
+  double most = kMost;
+  if (network.rewiring && std::ranges::any_of(network.rewiring->types, [](const auto& type) {
+        return type.plasticity.has_value();
+      })) {
+    most = kMostIfPlastic;
+    // A network that starts with more is meant to be large.
+    const auto prunable = [](const auto& connection) { return connection.prunable_as.has_value(); };
+    if (std::ranges::any_of(network.connections, prunable) &&
+        simulator::find_problems(network).empty()) {
+      most = std::clamp(2 * simulator::estimate_size(network).starting_synapses, most, kMost);
+    }
+  }
+  return static_cast<std::uint64_t>(std::clamp(kPerNeuron * neurons, kLeast, most));
+}
+
+double peak_memory_bytes(const Scenario& scenario) {
+  const auto size = simulator::estimate_size(scenario.network);
+  return size.memory_bytes + size.bytes_per_grown_synapse * scenario.limits.max_synapses;
+}
+
+std::string machine_name() {
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  return name.data();
+}
+
+double machine_memory_bytes() {
   static const double bytes = find_memory_bytes();
   return bytes;
+}
+
+double available_memory_bytes() {
+  rlimit address_space{};
+  if (getrlimit(RLIMIT_AS, &address_space) != 0) return machine_memory_bytes();
+  return std::min(machine_memory_bytes(), static_cast<double>(address_space.rlim_cur));
 }
 
 }  // namespace espalier::experiments::reading

@@ -3,6 +3,15 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string>
+
+namespace espalier::simulator {
+struct Network;
+}
+
+namespace espalier::experiments {
+struct Scenario;
+}
 
 namespace espalier::experiments::reading {
 
@@ -29,7 +38,16 @@ inline constexpr std::uint64_t kMaxIndividuals = 1'000'000;
 inline constexpr std::uint64_t kMaxGenerations = 100'000'000;
 inline constexpr std::uint64_t kMaxTasks = 10'000;
 
-/// The least of the machine's memory, its control group's limit and the process's own.
+/// The default of limits.max_synapses. It follows from the network alone, which need not be valid.
+std::uint64_t default_max_synapses(const simulator::Network& network);
+
+/// The most memory that a run can take before it ends as a runaway.
+double peak_memory_bytes(const Scenario& scenario);
+
+std::string machine_name();
+/// The less of the machine's memory and its control group's limit. Other processes share it.
+double machine_memory_bytes();
+/// The same, or the process's own limit if that is less.
 double available_memory_bytes();
 
 }  // namespace espalier::experiments::reading

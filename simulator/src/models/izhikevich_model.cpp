@@ -6,8 +6,12 @@
 // one step instead, as in NEST.
 // izhikevich_psc_exp: it adds the current w exp(-t / tau), and a step takes that current's mean.
 //
+// An Euler step of length h multiplies an error in V by 1 + h (0.08 V + 5). Below the V at which
+// that is -1, V swings ever wider instead of settling, and neurons that get there are marked.
+//
 // The state rows are V, U and each channel's current. Each channel has two coefficients: its decay,
 // and its mean over a step as a share of its start.
+#include <bit>
 #include <cmath>
 
 #include "models/model.hpp"
@@ -25,7 +29,19 @@ namespace {
 
 struct IzhikevichRows {
   enum : std::size_t { kV, kU, kFirstCurrent };
-  enum : std::size_t { kDt, kHalves, kConstant, kADt, kB, kC, kD, kPeak, kFloor, kFirstChannel };
+  enum : std::size_t {
+    kDt,
+    kHalves,
+    kConstant,
+    kADt,
+    kB,
+    kC,
+    kD,
+    kPeak,
+    kFloor,
+    kLeastStable,
+    kFirstChannel
+  };
 };
 
 template <std::size_t kCurrents, bool kHalfSteps>
@@ -48,9 +64,9 @@ struct Izhikevich : IzhikevichRows {
     return hn::MulAdd(dt, hn::MulAdd(linear, v, rest), v);
   }
 
-  /// `drive` is 140 plus the currents from outside.
-  static HWY_INLINE void step(Floats* state, const float* own, Floats drive, float* cell,
-                              std::size_t second_channel) {
+  /// `drive` is 140 plus the currents from outside. Returns the lowest V that it stepped from.
+  static HWY_INLINE Floats step(Floats* state, const float* own, Floats drive, float* cell,
+                                std::size_t second_channel) {
     Floats jump = hn::Zero(kFloats);
     if constexpr (kCurrents == 0) {
       jump = take(cell);
@@ -64,15 +80,18 @@ struct Izhikevich : IzhikevichRows {
       }
     }
     const Floats v = state[kV], u = state[kU], dt = row(own, kDt);
-    Floats next, seen = v;
+    Floats next, seen = v, lowest = v;
     if constexpr (kHalfSteps) {
       const Floats rest = hn::Sub(hn::Add(drive, jump), u);
-      seen = next = euler(euler(v, rest, dt), rest, dt);
+      const Floats half_way = euler(v, rest, dt);
+      lowest = hn::Min(v, half_way);
+      seen = next = euler(half_way, rest, dt);
     } else {
       next = hn::Add(euler(v, hn::Sub(drive, u), dt), jump);
     }
     state[kU] = hn::MulAdd(row(own, kADt), hn::MulSub(row(own, kB), seen, u), u);
     state[kV] = hn::Max(next, row(own, kFloor));
+    return lowest;
   }
 
   /// Takes `kTogether` vectors at a time from neuron `begin` on, and returns where it stopped.
@@ -80,7 +99,7 @@ struct Izhikevich : IzhikevichRows {
   static HWY_INLINE std::uint32_t advance_vectors(const NeuronSlice slice, std::uint32_t begin,
                                                   Firing*& firings) {
     for (; begin + kTogether * kFloatLanes <= slice.end; begin += kTogether * kFloatLanes) {
-      Floats state[kTogether][kStateRows];
+      Floats state[kTogether][kStateRows], lowest[kTogether];
       const float* own[kTogether];
       const auto home = [&](int k) {
         return slice.state + blocked_index(begin + k * kFloatLanes, kStateRows);
@@ -88,6 +107,7 @@ struct Izhikevich : IzhikevichRows {
 #pragma GCC unroll 4
       for (int k = 0; k < kTogether; ++k) {
         own[k] = slice.coefficients_of(begin + k * kFloatLanes, kCoefficientRows);
+        lowest[k] = hn::Zero(kFloats);
 #pragma GCC unroll 4
         for (std::size_t r = 0; r < kStateRows; ++r) state[k][r] = row(home(k), r);
       }
@@ -100,7 +120,8 @@ struct Izhikevich : IzhikevichRows {
           Floats drive = row(own[k], kConstant);
           if (slice.currents != nullptr)
             drive = hn::Add(drive, take(slice.current_of(begin + k * kFloatLanes, s)));
-          step(state[k], own[k], drive, inbox + k * kFloatLanes, slice.second_channel);
+          lowest[k] = hn::Min(lowest[k], step(state[k], own[k], drive, inbox + k * kFloatLanes,
+                                              slice.second_channel));
           any = hn::Or(any, hn::Ge(state[k][kV], row(own[k], kPeak)));
         }
         if (HWY_LIKELY(hn::AllFalse(kFloats, any))) continue;
@@ -121,6 +142,10 @@ struct Izhikevich : IzhikevichRows {
 #pragma GCC unroll 4
         for (std::size_t r = 0; r < kStateRows; ++r)
           hn::Store(state[k][r], kFloats, home(k) + r * kBlock);
+        const auto unstable = hn::Lt(lowest[k], row(own[k], kLeastStable));
+        if (HWY_LIKELY(hn::AllFalse(kFloats, unstable))) continue;
+        for (auto lanes = lane_bits(kFloats, unstable); lanes != 0; lanes &= lanes - 1)
+          slice.overstepped[begin + k * kFloatLanes + std::countr_zero(lanes)] = 1;
       }
     }
     return begin;
@@ -170,6 +195,7 @@ void membrane_coefficients(const Parameters& p, double current_pa, double dt_ms,
   out[Rows::kD] = p["d"];
   out[Rows::kPeak] = p["V_th"];
   out[Rows::kFloor] = p["V_min"];
+  out[Rows::kLeastStable] = least_stable_mv(out[Rows::kDt]);
 }
 
 }  // namespace
@@ -191,7 +217,8 @@ NeuronModel izhikevich() {
           .coefficient_rows = Rows::kFirstChannel,
           .coefficients = membrane_coefficients,
           .advance = {ESPALIER_KERNEL(advance_with_jumps)},
-          .second_start = "U_m"};
+          .second_start = "U_m",
+          .is_explicit = true};
 }
 
 NeuronModel izhikevich_psc_exp() {

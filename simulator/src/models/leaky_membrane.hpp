@@ -35,7 +35,7 @@ inline std::vector<ModelParameter> leaky_parameters(bool with_synaptic_currents)
 inline void threshold_coefficients(const Parameters& p, double dt_ms, std::span<double> out) {
   // A drawn threshold may fall below the reset. A held neuron must not fire even then.
   out[kThreshold] = std::max(p["V_th"] - p["V_reset"], kLeastPositive);
-  out[kHoldSteps] = static_cast<double>(to_steps(p["t_ref"], dt_ms));
+  out[kHoldSteps] = static_cast<double>(to_steps_rounding_up(p["t_ref"], dt_ms));
 }
 
 inline void leak_coefficients(const Parameters& p, double current_pa, double dt_ms,

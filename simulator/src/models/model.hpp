@@ -31,6 +31,9 @@ struct NeuronSlice {
   int steps;
   /// From outside, in pA, as [block][step][lane]; null if there are none. Cleared like the inbox.
   float* currents;
+  /// For each neuron, set once it has taken a step that was too large for its V. Null unless the
+  /// model is explicit.
+  std::uint8_t* overstepped;
 
   const float* coefficients_of(std::uint32_t neuron, std::size_t rows) const {
     return coefficients + (shared_coefficients ? 0 : blocked_index(neuron, rows));
@@ -80,7 +83,12 @@ struct NeuronModel {
   Kernel<Firing*(const NeuronSlice&, Firing*)> advance;
   /// The parameter that state row 1 starts at, if any. The later rows start at 0.
   std::string_view second_start;
+  /// Its step is Euler's, which can be unstable: state rows 0 and 1 may then grow without bound.
+  bool is_explicit = false;
 };
+
+/// Below this V, an Euler step of Izhikevich's equation is unstable.
+inline double least_stable_mv(double step_ms) { return -62.5 - 25 / step_ms; }
 
 /// Null for an unknown name.
 const NeuronModel* find_model(std::string_view name);

@@ -342,7 +342,7 @@ void shared_coefficients(const Parameters& p, double current_pa, double dt_ms, d
   out[Rows::kDt] = dt_ms;
   out[Rows::kPerC] = per_c;
   out[Rows::kBias] = (p["g_L"] * p["E_L"] + current_pa) * per_c;
-  out[Rows::kRefractorySteps] = static_cast<double>(to_steps(p["t_ref"], dt_ms));
+  out[Rows::kRefractorySteps] = static_cast<double>(to_steps_rounding_up(p["t_ref"], dt_ms));
   out[Rows::kPhiN] = p["phi_n"];
   const double r_rate = p["phi_r"] / tau_r_ms, ca_rate = p["epsilon"] * p["k_Ca"];
   out[Rows::kRateR] = r_rate * relaxed_share(r_rate, dt_ms);

@@ -159,6 +159,8 @@ class PlasticSynapses {
   void depress(const Lane& lane, Step step, std::span<const Arrival> arrivals, float* cells,
                bool learning);
   void potentiate(Lane& lane, Step step, std::span<const std::uint32_t> fired, bool learning);
+  /// Enters the targets' spikes in their traces, which potentiate() reads.
+  void trace_targets(Lane& lane, Step step, std::span<const std::uint32_t> fired);
 
   std::uint32_t from_, to_;
   SlotRange sources_, targets_;

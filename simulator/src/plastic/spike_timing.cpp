@@ -184,15 +184,11 @@ void PlasticSynapses::potentiate(Lane& lane, Step step, std::span<const std::uin
 
   const double x_unit = unit(lane, step, stdp_.tau_plus_ms);
   const double y_slow_unit = unit(lane, step, stdp_.tau_y_ms);
-  const auto y_unit = static_cast<float>(unit(lane, step, stdp_.tau_minus_ms));
   const auto activity_gain =
       static_cast<float>(activity_tau_ms_ ? unit(lane, step, *activity_tau_ms_) / x_unit : 0);
-  const float kept = stdp_.pairing == Stdp::Pairing::all_to_all ? 1 : 0;
-  // The gain of a target's spike, which then enters its traces.
-  const auto take_spike = [&](TargetTraces& traces) {
-    const double gain = (stdp_.a_plus + stdp_.a3_plus * traces.y_slow / y_slow_unit) / x_unit;
-    traces = {traces.y * kept + y_unit, traces.y_slow * kept + static_cast<float>(y_slow_unit)};
-    return static_cast<float>(gain);
+  const auto gain_of = [&](const TargetTraces& traces) {
+    return static_cast<float>((stdp_.a_plus + stdp_.a3_plus * traces.y_slow / y_slow_unit) /
+                              x_unit);
   };
 
   with_update<true>(stdp_, learning, has_extras_, power_, [&](auto update, auto has_extras) {
@@ -206,7 +202,7 @@ void PlasticSynapses::potentiate(Lane& lane, Step step, std::span<const std::uin
       update(states[i].w, gain * x);
     };
     if (dendritic) {
-      for (const auto i : echoes) reach(i, take_spike(extras[i].delayed));
+      for (const auto i : echoes) reach(i, gain_of(extras[i].delayed));
     } else {
       // A target's synapses lie all over the states. Asked for together, their misses overlap.
       if (size() > kCachedSynapses)
@@ -216,7 +212,7 @@ void PlasticSynapses::potentiate(Lane& lane, Step step, std::span<const std::uin
             __builtin_prefetch(&states[places_[k]].w, 1, 2);
       for (const auto slot : fired) {
         const std::uint32_t target = slot - targets_.begin;
-        const float gain = take_spike(traces_[target]);
+        const float gain = gain_of(traces_[target]);
         const std::uint32_t* const end = places_.data() + first_onto(target + 1);
         for (const auto* place = places_.data() + first_onto(target); place != end; ++place)
           reach(*place, gain);
@@ -224,6 +220,23 @@ void PlasticSynapses::potentiate(Lane& lane, Step step, std::span<const std::uin
     }
     update.finish();
   });
+}
+
+void PlasticSynapses::trace_targets(Lane& lane, Step step, std::span<const std::uint32_t> fired) {
+  const bool dendritic = stdp_.delay == Stdp::Delay::dendritic;
+  auto& echoes = lane.echoes[step & ring_mask_];
+  if (dendritic ? echoes.empty() : fired.empty()) return;
+  const auto enter =
+      [y = static_cast<float>(unit(lane, step, stdp_.tau_minus_ms)),
+       y_slow = static_cast<float>(unit(lane, step, stdp_.tau_y_ms)),
+       kept = stdp_.pairing == Stdp::Pairing::all_to_all ? 1.F : 0.F](TargetTraces& traces) {
+        traces = {traces.y * kept + y, traces.y_slow * kept + y_slow};
+      };
+  if (dendritic) {
+    for (const auto i : echoes) enter(extras_[i].delayed);
+  } else {
+    for (const auto slot : fired) enter(traces_[slot - targets_.begin]);
+  }
   echoes.clear();
 }
 
@@ -289,12 +302,16 @@ void PlasticSynapses::learn(std::size_t lane_index, Step step, std::span<const s
     const bool learning = learns_ && on.stdp;
     const auto own = slots_within(
         fired, {targets_.begin + lane.targets.begin, targets_.begin + lane.targets.end});
-    const bool target_first = stdp_.simultaneous == Stdp::Simultaneous::depress;
+    // Each end's spike pairs with whatever has entered the other end's trace by its turn.
+    const bool target_first = stdp_.simultaneous != Stdp::Simultaneous::potentiate;
+    const bool depresses = stdp_.simultaneous == Stdp::Simultaneous::depress;
     if (target_first) potentiate(lane, step, own, learning);
+    if (depresses) trace_targets(lane, step, own);
     if (!depresses_on_arrival(stdp_))
       depress<false>(lane, step, stdp_.delay == Stdp::Delay::axonal ? arrivals : lane.sent, nullptr,
                      learning);
     if (!target_first) potentiate(lane, step, own, learning);
+    if (!depresses) trace_targets(lane, step, own);
   }
   arrivals.clear();
   if (size() <= kCachedSynapses) return;

@@ -34,6 +34,17 @@ double share_in_reach(const DistanceKernel& kernel, const Positions& positions) 
   return std::min(share, 1.0);
 }
 
+/// What plasticity adds to a synapse at the peak, while they are laid out.
+double plastic_bytes(const std::optional<Plasticity>& rules) {
+  if (!rules) return 0;
+  bool extras = rules->activity_tau_ms.has_value();
+  for (const auto& stdp : {rules->stdp, rules->inhibitory_stdp})
+    extras = extras || (stdp && (stdp->a3_minus != 0 || stdp->delay == Stdp::Delay::dendritic));
+  return extras ? 135 : 100;
+}
+
+double grown_bytes(const SynapseType& type) { return 20 + plastic_bytes(type.plasticity); }
+
 }  // namespace
 
 double expected_synapses(const Connection& connection, const Network& network) {
@@ -87,21 +98,31 @@ SizeEstimate estimate_size(const Network& network) {
     } else {
       include_delay(connection.delay_ms);
     }
-    if (connection.plasticity) bytes += 100;  // At the peak, while they are laid out.
+    bytes += plastic_bytes(connection.plasticity);
     if (connection.inhibitory_share > 0 || connection.delay_ms_per_mm > 0) bytes += 5;
     longest_delay_ms = std::max(
         longest_delay_ms,
         connection.delay_ms_per_mm == 0
             ? 0
             : connection.delay_ms_per_mm * farthest_mm(network, {connection.from, connection.to}));
+    if (connection.prunable_as)
+      bytes += grown_bytes(network.rewiring.value().types[*connection.prunable_as]);
     const double parts = std::ceil(network.populations[connection.to].size / 65536.0);
     size.starting_synapses += count;
-    size.memory_bytes += count * (bytes + (connection.prunable_as ? 20 : 0)) +
-                         4 * parts * network.populations[connection.from].size;
+    const Population& partners =
+        network.populations[std::holds_alternative<FixedIndegree>(connection.rule) ? connection.from
+                                                                                   : connection.to];
+    size.connections.push_back(
+        {count,
+         partners.size *
+             (connection.kernel ? share_in_reach(*connection.kernel, partners.positions) : 1)});
+    size.memory_bytes += count * bytes + 4 * parts * network.populations[connection.from].size;
   }
   for (std::size_t t = 0; network.rewiring && t < network.rewiring->types.size(); ++t) {
     include_delay(network.rewiring->types[t].delay_ms);
     size.memory_bytes += 48 * size.neurons;
+    size.bytes_per_grown_synapse =
+        std::max(size.bytes_per_grown_synapse, grown_bytes(network.rewiring->types[t]));
   }
   size.memory_bytes += 4 * channels * size.neurons *
                        std::max<double>(kMaxSliceSteps, longest_delay_ms / network.dt_ms);

@@ -103,6 +103,26 @@ std::optional<SpatialPool::Choice> SpatialPool::draw(
   return std::nullopt;
 }
 
+std::uint64_t SpatialPool::count_in_reach(const Point& from, const DistanceKernel& kernel,
+                                          std::uint64_t enough) const {
+  std::uint64_t count = 0;
+  for (std::vector<Span> open = {root()}; !open.empty() && count < enough;) {
+    const Span span = open.back();
+    open.pop_back();
+    if (most_closeness(span, from, kernel) == 0) continue;
+    const Node& node = nodes_[span.node];
+    Point farthest;
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      farthest[axis] = from[axis] - node.low[axis] > node.high[axis] - from[axis] ? node.low[axis]
+                                                                                  : node.high[axis];
+    if (closeness(kernel, squared_distance_mm2(from, farthest)) > 0)
+      count += span.end - span.begin;
+    else
+      open.insert(open.end(), {span.right(), span.left()});
+  }
+  return count;
+}
+
 void SpatialPool::visit_by_chance(const Point& from, const DistanceKernel& kernel, double p,
                                   random::Stream& stream,
                                   const std::function<void(std::uint32_t)>& visit) const {

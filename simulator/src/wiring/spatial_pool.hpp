@@ -50,6 +50,10 @@ class SpatialPool {
                        random::Stream& stream,
                        const std::function<void(std::uint32_t)>& visit) const;
 
+  /// How many items have any chance. It may stop counting at `enough`.
+  std::uint64_t count_in_reach(const Point& from, const DistanceKernel& kernel,
+                               std::uint64_t enough) const;
+
  private:
   /// The items from `begin` to `end`. Nodes lie in depth-first order, so children need no links.
   struct Span {

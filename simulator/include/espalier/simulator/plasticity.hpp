@@ -25,7 +25,11 @@ struct Stdp {
     none,       ///< Both at once.
   };
   /// What two spikes count as that reach the synapse in one step.
-  enum class Simultaneous { potentiate, depress };
+  enum class Simultaneous {
+    potentiate,
+    depress,
+    ignore,  ///< Each pairs only with the other end's earlier spikes, as in NEST.
+  };
 
   double a_plus = 0, a_minus = 0;
   double tau_plus_ms = 20, tau_minus_ms = 20;  ///< Of x and y.

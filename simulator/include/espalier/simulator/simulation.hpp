@@ -116,6 +116,13 @@ struct TooManySynapses : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// A living neuron's state is not finite, or has grown without bound. It is looked for every 100
+/// to 500 steps, at times that depend on dt_ms alone. what() names the population and the time.
+/// The simulation can still be read.
+struct Diverged : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
 /// The bytes are no saved state, are damaged, or are that of another network.
 struct BadSnapshot : std::runtime_error {
   using std::runtime_error::runtime_error;
@@ -152,10 +159,13 @@ class Simulation {
   const Network& network() const;
   Step now() const;
 
-  /// Runs up to `step`, and does the rewiring that is due there. Throws TooManySynapses.
+  /// Runs up to `step`, and does the rewiring that is due there. Throws TooManySynapses or
+  /// Diverged.
   void advance_to(Step step);
   /// The same, but leaves that last rewiring to the next call, so that changes come before it.
   void advance_to_before_rewiring(Step step);
+  /// Looks for divergence now. For the end of a run, which may lie between two regular checks.
+  void throw_if_diverged() const;
   void set_recorders(Recorders recorders);
 
   /// Goes on with other numbers: growth rules, neuron parameters, inputs, fixed connections (drawn
@@ -185,6 +195,9 @@ class Simulation {
   /// than through save(). Recorders stay. Throws std::invalid_argument.
   void restore(const Simulation& other);
 
+  /// What find_warnings() says of the network as it is now, and where the step has proved too
+  /// large so far.
+  std::vector<std::string> warnings() const;
   Sample sample() const;
   /// Each population's PopulationSample::spikes, at no cost.
   const std::vector<std::uint64_t>& spike_totals() const;

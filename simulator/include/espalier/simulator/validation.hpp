@@ -46,6 +46,10 @@ std::vector<Problem> find_problems(const Network& network);
 /// What keeps a simulation of `before` from going on as `after`: another step, size or model, say.
 std::vector<Problem> find_problems_in_change(const Network& before, const Network& after);
 
+/// Where a network without problems will not do what it says: a rule that finds too few partners
+/// among the positions that `seed` draws, or a time constant that does not suit the step.
+std::vector<std::string> find_warnings(const Network& network, std::uint64_t seed);
+
 class InvalidNetwork : public std::invalid_argument {
  public:
   InvalidNetwork(const Network& network, std::vector<Problem> found);
@@ -56,6 +60,13 @@ struct SizeEstimate {
   double neurons = 0;
   double starting_synapses = 0;  ///< Fixed and prunable; a mean or an upper bound if drawn.
   double memory_bytes = 0;       ///< Before any synapse grows.
+  /// For each connection.
+  struct Drawn {
+    double synapses = 0;
+    double near_partners = 0;  ///< About so many lie within the kernel's width of one neuron.
+  };
+  std::vector<Drawn> connections;
+  double bytes_per_grown_synapse = 0;  ///< At the peak, for the largest type.
 };
 
 /// For a network without problems.

@@ -1,0 +1,180 @@
+#include "validation/warnings.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "models/model.hpp"
+#include "values.hpp"
+#include "wiring/spatial_pool.hpp"
+
+namespace espalier::simulator {
+namespace {
+
+using Warnings = std::vector<std::string>;
+
+/// A float is rounded by up to this share of its value.
+constexpr double kFloatRounding = 0x1p-24;
+
+/// The roundings of a decay add up over its time constant. With fewer steps in that, they stay
+/// below 0.06%.
+constexpr double kMostStepsInDecay = 10'000;
+
+void warn_of_time_constants(const Population& population, double dt_ms, Warnings& warnings) {
+  const auto table = model_parameters(population.model);
+  const auto has = [&](std::string_view name) {
+    return std::any_of(table.begin(), table.end(), [&](const auto& p) { return p.name == name; });
+  };
+  // Where it is drawn, a value that only a few neurons pass.
+  const auto value = [&](std::string_view name, bool high) {
+    const Value given = parameter_value(population, name);
+    const Sampler range(given, table[parameter_index(table, name)].min);
+    const auto* normal = std::get_if<Normal>(&given);
+    if (normal == nullptr) return high ? range.highest() : range.lowest();
+    return std::clamp(normal->mean + (high ? 2 : -2) * normal->sd, range.lowest(), range.highest());
+  };
+  const auto decay = [&](std::string_view name, double tau_ms, double most = kMostStepsInDecay) {
+    const double steps = tau_ms / dt_ms;
+    if (!std::isfinite(steps) || steps < most * (1 - 1e-9)) return;
+    warnings.push_back(fmt::format(
+        "in {}, {} is {:.6g} ms, or {:.0f} steps. The state is float32, so what decays this slowly "
+        "can be off by {:.2g}%, and the time to reach a threshold by more; use a dt_ms above "
+        "{:.3g}",
+        population.name, name, tau_ms, steps, std::min(100 * steps * kFloatRounding, 99.0),
+        tau_ms / most));
+  };
+  for (const char* name : {"tau_m", "tau_syn_ex", "tau_syn_in"})
+    if (has(name)) decay(name, value(name, true));
+  if (has("g_L")) decay("C_m / g_L", value("C_m", true) / value("g_L", false));
+  if (has("k_Ca")) {
+    // These only scale a current, and their defaults are slow already.
+    decay("1 / (epsilon k_Ca)", 1 / (value("epsilon", false) * value("k_Ca", false)), 1e5);
+    decay("the time constant of r",
+          (has("tau_r_0") ? value("tau_r_0", true) + 17.5 : 30) / value("phi_r", false), 1e5);
+  }
+  if (!has("a")) return;
+  decay("1 / a", 1 / value("a", false));
+  if (const double a = value("a", true); a * dt_ms > 1)
+    warnings.push_back(
+        fmt::format("the step of {} ms is too large for {}: with a = {:.6g}, U overshoots in each "
+                    "step; use a dt_ms well below {:.3g}",
+                    dt_ms, population.name, a, 1 / a));
+}
+
+void warn_of_small_updates(const std::string& name, const std::optional<Plasticity>& rules,
+                           const Value& weight, Warnings& warnings) {
+  if (!rules) return;
+  const Sampler range(weight);
+  for (const auto& stdp : {rules->stdp, rules->inhibitory_stdp}) {
+    if (!stdp) continue;
+    const double w = std::min(std::max(-range.lowest(), range.highest()), stdp->w_max);
+    const double span = stdp->w_max - stdp->w_min;
+    const double update = std::max(
+        {(std::abs(stdp->a_plus) + std::abs(stdp->a3_plus)) * std::pow(span, stdp->mu_plus),
+         (std::abs(stdp->a_minus) + std::abs(stdp->a3_minus)) * std::pow(span, stdp->mu_minus),
+         std::abs(stdp->per_spike)});
+    if (update == 0 || update >= 100 * kFloatRounding * w) continue;
+    warnings.push_back(
+        fmt::format("in {}, a pair of spikes changes a weight of {:.3g} by at most {:.3g}. Weights "
+                    "are float32, "
+                    "so each change is rounded by up to {:.2g}; use larger amplitudes",
+                    name, w, update, w * kFloatRounding));
+    return;
+  }
+}
+
+/// A fixed degree cannot be reached where a kernel leaves too few partners.
+void warn_of_short_degrees(const std::string& name, const Connection& connection,
+                           const Network& network, const Places& places, Warnings& warnings) {
+  const auto* in = std::get_if<FixedIndegree>(&connection.rule);
+  const auto* out = std::get_if<FixedOutdegree>(&connection.rule);
+  if (!connection.kernel || (in == nullptr && out == nullptr)) return;
+  const std::uint64_t degree = in != nullptr ? in->indegree : out->outdegree;
+  const std::size_t owners = in != nullptr ? connection.to : connection.from;
+  std::vector<SpatialPool::Item> items;
+  for (const Point& place : places[in != nullptr ? connection.from : connection.to])
+    items.push_back({place, static_cast<std::uint32_t>(items.size()), 1});
+  const SpatialPool partners(std::move(items));
+
+  const std::uint64_t self = !connection.autapses && connection.from == connection.to ? 1 : 0;
+  const std::uint64_t needed = connection.multapses ? std::min<std::uint64_t>(degree, 1) : degree;
+  const std::uint64_t asked = degree * places[owners].size();
+  std::uint64_t made = asked;
+  std::vector<std::uint32_t> lacking;
+  for (std::uint32_t n = 0; n < places[owners].size(); ++n) {
+    const auto found =
+        partners.count_in_reach(places[owners][n], *connection.kernel, needed + self);
+    if (found >= needed + self || needed == 0) continue;
+    lacking.push_back(n);
+    made -= degree - (found - self);
+  }
+  if (lacking.empty()) return;
+  const DistanceKernel& kernel = *connection.kernel;
+  const bool cut = closeness(kernel, kernel.cutoff_mm * kernel.cutoff_mm) > 0;
+  warnings.push_back(fmt::format(
+      "{} makes {} of its {} synapses: the {} of {} is not reached in {} of {}, for lack of {} {}; "
+      "raise the kernel's {}{}",
+      name, made, asked, in != nullptr ? "indegree" : "outdegree", degree, listed_neurons(lacking),
+      network.populations[owners].name, in != nullptr ? "sources" : "targets",
+      cut ? fmt::format("within {} mm", kernel.cutoff_mm)
+          : "near enough for the kernel to be above 0",
+      cut ? "cutoff_mm" : "scale_mm", connection.multapses ? "" : ", or allow multapses"));
+}
+
+}  // namespace
+
+std::string listed_neurons(std::span<const std::uint32_t> neurons) {
+  if (neurons.size() == 1) return fmt::format("neuron {}", neurons[0]);
+  const auto shown = neurons.first(std::min<std::size_t>(neurons.size(), 5));
+  return fmt::format("{} neurons ({}{})", neurons.size(), fmt::join(shown, ", "),
+                     shown.size() < neurons.size() ? ", ..." : "");
+}
+
+std::vector<std::string> find_warnings(const Network& network, const Places& places) {
+  Warnings warnings;
+  for (const auto& population : network.populations)
+    warn_of_time_constants(population, network.dt_ms, warnings);
+  for (const auto& connection : network.connections) {
+    const std::string name =
+        fmt::format("the connection from {} to {}", network.populations[connection.from].name,
+                    network.populations[connection.to].name);
+    warn_of_short_degrees(name, connection, network, places, warnings);
+    if (!std::holds_alternative<Listed>(connection.rule))
+      warn_of_small_updates(name, connection.plasticity, connection.weight, warnings);
+    if (std::holds_alternative<OneToOne>(connection.rule) && !connection.autapses &&
+        connection.from == connection.to)
+      warnings.push_back(
+          name +
+          " makes no synapses: one_to_one joins each neuron to itself, and autapses is false");
+  }
+  for (std::size_t t = 0; network.rewiring && t < network.rewiring->types.size(); ++t) {
+    const SynapseType& type = network.rewiring->types[t];
+    warn_of_small_updates("the synapse type " + type.name, type.plasticity, type.weight, warnings);
+  }
+  return warnings;
+}
+
+std::vector<std::string> find_warnings(const Network& network, std::uint64_t seed) {
+  const bool placed = std::any_of(network.connections.begin(), network.connections.end(),
+                                  [](const Connection& each) { return each.kernel.has_value(); });
+  return find_warnings(network, placed ? draw_places(network, seed) : Places());
+}
+
+void warn_of_oversteps(const Network& network, std::size_t population,
+                       std::span<const std::uint8_t> overstepped, Warnings& warnings) {
+  const Population& own = network.populations[population];
+  std::vector<std::uint32_t> neurons;
+  for (std::uint32_t n = 0; n < own.size && !overstepped.empty(); ++n)
+    if (overstepped[n] != 0) neurons.push_back(n);
+  if (neurons.empty()) return;
+  const bool halves = parameter_value(own, "consistent_integration") == Value(0.0);
+  warnings.push_back(fmt::format(
+      "the step of {} ms is too large for {}: in {}, V fell below {:.4g} mV, where the step is "
+      "unstable and can make false spikes; use a smaller dt_ms, or a V_min above that",
+      network.dt_ms, own.name, listed_neurons(neurons),
+      least_stable_mv(network.dt_ms / (halves ? 2 : 1))));
+}
+
+}  // namespace espalier::simulator
