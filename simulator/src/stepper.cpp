@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include "balance.hpp"
+#include "callers_cores.hpp"
 #include "flush_denormals.hpp"
 
 namespace espalier::simulator {
@@ -102,11 +103,15 @@ void Stepper::run_stretch(Step end, bool close_growth, const std::vector<bool>& 
   if (workers_.size() == 1) {
     work(0, 1, end, close_growth, recorded, spikes, [] {});
   } else {
+    const CallersCores cores;
     // OpenMP may give fewer threads than asked. Each then does the work of several.
 #pragma omp parallel num_threads(static_cast <int>(workers_.size()))
-    work(omp_get_thread_num(), omp_get_num_threads(), end, close_growth, recorded, spikes, [] {
+    {
+      cores.adopt();
+      work(omp_get_thread_num(), omp_get_num_threads(), end, close_growth, recorded, spikes, [] {
 #pragma omp barrier
-    });
+      });
+    }
   }
   circuit_.learner.count_steps(end - circuit_.now);
   circuit_.now = end;
