@@ -1,21 +1,10 @@
 """The installed copy of the existing build, used with no checkout at hand."""
 
 import json
-import re
 import shutil
-import subprocess
 
 import pytest
-
-
-def run(*words, cwd=None):
-    done = subprocess.run(list(map(str, words)), cwd=cwd, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def cached(build, key):
-    return re.search(rf"^{key}:\w+=(.*)$", (build / "CMakeCache.txt").read_text(), re.M)[1]
+from installed import build_outside, cached, run
 
 
 def check_main_job(prefix, folder):
@@ -23,23 +12,6 @@ def check_main_job(prefix, folder):
     small = ("--set", "scale=0.02", "--set", "seconds=4", "--generations", 1)
     run(prefix / "bin/espalier", "run", spec, "--out", "out", *small, cwd=folder)
     assert json.loads((folder / "out/summary.json").read_text())["status"] == "ok"
-
-
-@pytest.fixture(scope="module")
-def build(binary):
-    folder = binary.parents[1]
-    if not (folder / "cmake_install.cmake").exists():
-        pytest.skip("the binary is not in a build folder")
-    return folder
-
-
-@pytest.fixture(scope="module")
-def prefix(build, tmp_path_factory):
-    """Moved after installing, so that no path of the first place can serve."""
-    folder = tmp_path_factory.mktemp("install")
-    for component in ("runtime", "development"):
-        run("cmake", "--install", build, "--prefix", folder / "first", "--component", component)
-    return (folder / "first").rename(folder / "moved")
 
 
 def test_the_installed_command_runs_an_installed_example(prefix, build, root, tmp_path):
@@ -54,10 +26,7 @@ def test_an_outside_project_builds_against_it(prefix, build, root, tmp_path):
     for file in prefix.rglob("*.cmake"):
         assert f"{root}/" not in file.read_text().replace(f"{root}/.", "")
     shutil.copytree(prefix / "share/espalier/examples/extending", tmp_path / "mine")
-    same = [f"-D{key}={cached(build, key)}" for key in ("CMAKE_CXX_COMPILER", "CMAKE_CXX_FLAGS")]
-    run("cmake", "-GNinja", "-Smine", "-Bb", f"-DCMAKE_PREFIX_PATH={prefix}", *same, cwd=tmp_path)
-    run("cmake", "--build", "b", "--target", "own_optimizee", cwd=tmp_path)
-    run(tmp_path / "b/own_optimizee", tmp_path / "out")
+    run(build_outside(tmp_path / "mine", "own_optimizee", prefix, build), tmp_path / "out")
     best = json.loads((tmp_path / "out/summary.json").read_text())["best"]["variables"]
     assert best == pytest.approx({"gain": 2, "tau_s": 0.5}, abs=0.05)
 
