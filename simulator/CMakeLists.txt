@@ -17,3 +17,4 @@ set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # sanitizer still sees every load and store.
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
   $<$<CONFIG:Sanitize>:-fno-sanitize=fuzzer-no-link,null,alignment,pointer-overflow,object-size>)
+target_link_libraries(espalier_simulator PRIVATE ${CMAKE_DL_LIBS})

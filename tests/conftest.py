@@ -21,7 +21,7 @@ def binary():
 
 @pytest.fixture
 def espalier(binary, tmp_path):
-    """Runs the command in a fresh folder, and checks its exit status."""
+    """Runs the command in a fresh folder, and checks its exit status unless that is None."""
 
     def run(*arguments, status=0, env=None):
         done = subprocess.run(
@@ -32,7 +32,7 @@ def espalier(binary, tmp_path):
             text=True,
             timeout=900,
         )
-        assert done.returncode == status, done.stdout + done.stderr
+        assert status in (None, done.returncode), done.stdout + done.stderr
         return done
 
     return run

@@ -38,6 +38,7 @@ ProgressPrinter::ProgressPrinter()
 
 void ProgressPrinter::show(const experiments::Progress& progress) {
   using std::chrono::milliseconds;
+  const std::scoped_lock lock(printing_);
   const auto now = Clock::now();
   // Thousands of quick generations would bury a log; one slow generation would leave it silent.
   const bool worth_a_line = progress.generations <= 100 ||
@@ -56,6 +57,12 @@ void ProgressPrinter::show(const experiments::Progress& progress) {
     counting_ = true;
     last_count_ = now;
   }
+}
+
+void ProgressPrinter::say(const std::string& note) {
+  const std::scoped_lock lock(printing_);
+  clear();
+  std::fprintf(stderr, "%s\n", note.c_str());
 }
 
 void ProgressPrinter::clear() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <chrono>
+#include <mutex>
 #include <string>
 
 #include "espalier/experiments/campaign.hpp"
@@ -15,12 +16,15 @@ class ProgressPrinter {
   ~ProgressPrinter() { clear(); }
 
   void show(const experiments::Progress& progress);
+  /// On a line of its own. Another thread may be showing progress.
+  void say(const std::string& note);
 
  private:
   /// Removes the counting line.
   void clear();
 
   using Clock = std::chrono::steady_clock;
+  std::mutex printing_;
   bool terminal_;
   bool counting_ = false;
   bool final_stage_shown_ = false;

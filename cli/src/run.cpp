@@ -19,7 +19,7 @@ using experiments::command_line;
 void print_campaign_files(const std::filesystem::path& folder, bool network) {
   std::string names;
   for (const char* name : {"report.html", "summary.json", "best.json", "evaluations.csv",
-                           "pareto.csv", "campaign.sqlite", "best/", "test/"}) {
+                           "pareto.csv", "campaign.sqlite", "best/", "test/", "inputs/"}) {
     if (exists(folder / name)) names += (names.empty() ? "" : ", ") + std::string(name);
   }
   std::string text = fmt::format("{:<17}{}: {}\n", "Files", folder.string(), names);
@@ -40,6 +40,11 @@ bool report_is_quick(const std::filesystem::path& folder) {
 int conclude_campaign(const experiments::CampaignResult& result, const experiments::Spec& spec,
                       const std::filesystem::path& folder, const Arguments& arguments) {
   using Status = experiments::CampaignResult::Status;
+  if (result.summary.empty()) {
+    fmt::print(stderr, "Interrupted: {}. To resume, run the same command again:\n  {}\n",
+               result.reason, command_line(arguments.words));
+    return exit_interrupted;
+  }
   if (result.status != Status::interrupted || report_is_quick(folder)) {
     write_closing_report(folder);
   } else {
@@ -101,7 +106,7 @@ experiments::CampaignResult search_with_progress(const experiments::Spec& spec,
        .cancel = &interrupt.flag(),
        .warm_start = arguments.text("--warm-start"),
        .on_progress = [&](const auto& progress) { printer.show(progress); },
-       .on_note = [](const std::string& note) { std::fprintf(stderr, "%s\n", note.c_str()); }});
+       .on_note = [&](const std::string& note) { printer.say(note); }});
 }
 
 int run_search(const Arguments& arguments) {

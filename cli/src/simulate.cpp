@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <map>
 
 #include "command.hpp"
 #include "interrupt.hpp"
@@ -46,28 +48,58 @@ class SimulationProgress {
   Clock::time_point first_at_, shown_at_ = Clock::now();
 };
 
-void print_simulation(const experiments::SimulateResult& result) {
-  constexpr std::size_t kListedPopulations = 16, kListedReasons = 3;
-  const auto& outcome = result.outcome;
-  fmt::print("Simulated {:g} s in {:.3g} s.\n", outcome.simulated_s, result.wall_s);
-  const auto listed = std::span(outcome.populations)
-                          .first(std::min(outcome.populations.size(), kListedPopulations));
+/// Those furthest from their target come first, and then those without one, the fastest first.
+bool is_worse(const experiments::PopulationOutcome& a, const experiments::PopulationOutcome& b) {
+  const auto rank = [](const experiments::PopulationOutcome& population) {
+    constexpr double kLeastScaleHz = 1;  // As for the verdict, so that a target of 0 has a scale.
+    const auto& target_hz = population.target_hz;
+    if (!target_hz) return std::pair(false, population.spike_rate_hz);
+    return std::pair(true, std::abs(population.spike_rate_hz - *target_hz) /
+                               std::max(*target_hz, kLeastScaleHz));
+  };
+  return rank(a) > rank(b);
+}
+
+void print_rates(const experiments::SimulateResult& result) {
+  constexpr std::size_t kListedPopulations = 16;
+  auto listed = result.outcome.populations;
+  const std::size_t all = listed.size();
+  if (all > kListedPopulations) {
+    std::stable_sort(listed.begin(), listed.end(), is_worse);
+    listed.resize(kListedPopulations);
+  }
+  fmt::print("Firing rates, counted from {:g} to {:g} s{}:\n", result.outcome.spike_rate_from_s,
+             result.time_s,
+             listed.size() == all  ? ""
+             : listed[0].target_hz ? ", the furthest from their targets first"
+                                   : ", the highest first");
   std::size_t width = 0;
   for (const auto& population : listed) width = std::max(width, population.name.size());
   for (const auto& population : listed) {
-    fmt::print("  {:{}} {:7.2f} Hz{}\n", population.name, width, population.rate_hz,
+    fmt::print("  {:{}} {:7.2f} Hz{}\n", population.name, width, population.spike_rate_hz,
                population.target_hz ? fmt::format("  (target {:g})", *population.target_hz) : "");
   }
-  if (listed.size() < outcome.populations.size()) {
-    fmt::print("  and {} more in summary.json\n", outcome.populations.size() - listed.size());
-  }
+  if (listed.size() < all) fmt::print("  and {} more in summary.json\n", all - listed.size());
+}
+
+void print_simulation(const experiments::SimulateResult& result) {
+  constexpr std::size_t kListedReasons = 3;
+  const auto& outcome = result.outcome;
+  fmt::print("Simulated {:g} s in {:.3g} s.\n", outcome.simulated_s, result.wall_s);
+  print_rates(result);
   if (outcome.status != experiments::RunStatus::ok) return;
   if (!outcome.costs.empty()) fmt::print("Fitness: {:.6g}\n", outcome.fitness);
+  const std::map<std::string, double> costs(outcome.costs.begin(), outcome.costs.end());
+  for (const auto& [name, value] : outcome.measures) {
+    fmt::print("  {} is {:.6g}; its cost, the distance from the target, is {:.6g}\n", name, value,
+               costs.at(name));
+  }
   const auto& reasons = result.stability.reasons;
   fmt::print("Stability: {}\n", fitness::to_string(result.stability.verdict));
   for (const auto& reason : std::span(reasons).first(std::min(reasons.size(), kListedReasons))) {
     fmt::print("  {}\n", reason);
   }
+  if (reasons.size() > kListedReasons) fmt::print("  and more in summary.json\n");
 }
 
 int explain_ending(const experiments::SimulateResult& result) {

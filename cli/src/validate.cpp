@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <map>
 
 #include "espalier/experiments/stored_campaign.hpp"
 #include "interrupt.hpp"
@@ -45,7 +46,12 @@ std::string spread_table(const std::vector<results::Evaluation>& rows) {
   for (const auto& row : rows) {
     if (!row.fitness) continue;
     add("fitness", *row.fitness);
-    for (const auto& [name, cost] : row.costs) add("costs." + name, cost);
+    for (const auto& [name, cost] : row.costs) {
+      add("costs." + name, cost);
+      if (const auto value = results::find_number(row.measures, name))
+        add("measures." + name, *value);
+    }
+    for (const auto& [name, rate] : row.spike_rates_hz) add("spike_rate_hz." + name, rate);
     for (const auto& [name, rate] : row.rates_hz) add("rate_hz." + name, rate);
   }
   if (series.front().second.empty()) return "";
@@ -55,6 +61,27 @@ std::string spread_table(const std::vector<results::Evaluation>& rows) {
     const auto spread = experiments::spread_of(values).value_or(experiments::Spread{});
     text += fmt::format("{:<{}} {:>11.4g} {:>11.4g} {:>11.4g} {:>11.4g} {:>11.4g}\n", name, width,
                         spread.mean, spread.sd, spread.min, spread.median, spread.max);
+  }
+  return text;
+}
+
+/// For a network: what its rates mean, and the verdicts on its stability.
+std::string network_lines(const std::vector<results::Evaluation>& rows) {
+  std::map<std::string, std::pair<std::size_t, std::string>> verdicts;
+  for (const auto& row : rows) {
+    const auto& verdict = row.diagnosis.verdict;
+    const auto& reasons = row.diagnosis.reasons;
+    if (!row.ok() || verdict.empty()) continue;
+    const bool explained = verdict != "steady" && !reasons.empty();
+    ++verdicts.try_emplace(verdict, 0, explained ? "; the first: " + reasons[0] : "")
+          .first->second.first;
+  }
+  if (verdicts.empty()) return "";
+  std::string text =
+      "spike_rate_hz is the rate reached, counted over a run's last quarter.\n"
+      "rate_hz is the slow rate trace at its end, which starts at 0 and lags.\nStability:\n";
+  for (const auto& [verdict, runs] : verdicts) {
+    text += fmt::format("  {} {}{}\n", runs.first, verdict, runs.second);
   }
   return text;
 }
@@ -82,8 +109,9 @@ int validate_folder(const Arguments& arguments) {
   const auto vary = varied_ranges(arguments);
   const std::filesystem::path folder = arguments.texts("DIR").at(0);
   const results::StoreReader store(folder);
-  const auto file = folder / "robustness.csv";
+  const auto file = folder / "robustness.csv", summary = folder / "robustness.json";
   experiments::check_validation_file(file);
+  experiments::check_validation_file(summary);
   const auto spec = experiments::stored_spec(store);
   const auto point = experiments::best_point(store);
   const auto optimizee = experiments::make_optimizee(spec);
@@ -97,9 +125,14 @@ int validate_folder(const Arguments& arguments) {
   for (const auto& range : vary) {
     text += fmt::format(", {} from {} to {}", range.name, range.min, range.max);
   }
-  std::fputs((text + ":\n" + spread_table(rows) + failure_lines(rows)).c_str(), stdout);
+  std::fputs(
+      (text + ":\n" + spread_table(rows) + network_lines(rows) + failure_lines(rows)).c_str(),
+      stdout);
   experiments::write_validation(file, rows);
-  std::printf("Each run is in %s\n", file.c_str());
+  experiments::write_validation_summary(summary, point, rows);
+  for (const auto& warning : rows.front().diagnosis.warnings)
+    print_warning("in the first run, " + warning);
+  std::printf("Each run is in %s, and the means in %s\n", file.c_str(), summary.c_str());
   return exit_done;
 }
 

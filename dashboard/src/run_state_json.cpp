@@ -47,8 +47,12 @@ void add_outcome(PageJson& state, const WatchedRun& watched, const Playback& pla
   state["fitness_unit"] = watched.units.of_fitness();
   state["costs"] = PageJson::array();
   for (const auto& [name, value] : outcome.costs) {
-    state["costs"].push_back(watched.units.cost_json(name, value));
+    auto& shown = state["costs"].emplace_back(watched.units.cost_json(name, value));
+    for (const auto& [measured, measure] : outcome.measures) {
+      if (measured == name) shown["measure"] = measure;
+    }
   }
+  state["spike_rate_from_s"] = outcome.spike_rate_from_s;
 }
 
 PageJson verdict_json(const fitness::Stability& stability) {
@@ -86,7 +90,7 @@ PageJson run_state_json(Player& player) {
   results::Trace trace;
   simulator::Network network;
   std::vector<std::string> regions;
-  std::vector<double> rates_hz;
+  std::vector<double> rates_hz, spike_rates_hz;
   std::vector<simulator::PairSample> pairs;
   player.read([&](const WatchedRun& watched, const Playback& playback) {
     const auto& run = watched.run();
@@ -106,12 +110,18 @@ PageJson run_state_json(Player& player) {
     trace = watched.trace.trace();
     network = watched.steered.network();
     regions = run.scenario().regions;
-    for (const auto& population : outcome.populations) rates_hz.push_back(population.rate_hz);
+    for (const auto& population : outcome.populations) {
+      rates_hz.push_back(population.rate_hz);
+      spike_rates_hz.push_back(population.spike_rate_hz);
+    }
     if (run.latest_row()) pairs = run.latest_row()->sample.pairs;
   });
   state["rewiring_interval_ms"] =
       network.rewiring ? PageJson(network.rewiring->interval_ms) : PageJson();
   state["populations"] = experiments::populations_json(network, regions, rates_hz);
+  for (std::size_t p = 0; p < spike_rates_hz.size(); ++p) {
+    state["populations"][p]["spike_rate_hz"] = results::page_number(spike_rates_hz[p]);
+  }
   state["synapses"] = synapse_groups_json(network, pairs);
   state["trace"] = results::trace_json(trace);
   return state;

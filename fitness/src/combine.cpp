@@ -12,8 +12,13 @@ double combine(Combine how, std::span<const double> costs, std::span<const doubl
   double fitness = 0;
   for (std::size_t i = 0; i < costs.size(); ++i) {
     if (std::isnan(costs[i])) return costs[i];
-    fitness += how == Combine::inverse ? weights[i] / std::max(costs[i], kSmallestCost)
-                                       : -weights[i] * costs[i];
+    if (how == Combine::inverse) {
+      // The second term keeps negative costs in their order, where the first is level.
+      fitness +=
+          weights[i] / std::max(costs[i], kSmallestCost) - weights[i] * std::min(costs[i], 0.0);
+    } else {
+      fitness += -weights[i] * costs[i];
+    }
   }
   return fitness;
 }

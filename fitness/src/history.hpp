@@ -43,7 +43,9 @@ struct History {
   }
 };
 
-Stability judge_history(const History& history, std::span<const PopulationLayout> populations);
+/// `spike_rates_hz` has one for each population, or is empty.
+Stability judge_history(const History& history, std::span<const PopulationLayout> populations,
+                        std::span<const double> spike_rates_hz);
 std::vector<CriticalPeriod> find_critical_periods(const History& history);
 
 }  // namespace espalier::fitness

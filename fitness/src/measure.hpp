@@ -14,6 +14,9 @@ namespace espalier::fitness {
 
 inline constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
 
+/// The rate trace starts at 0. After so many time constants it has 95% of its value.
+inline constexpr double kTraceRiseInTaus = 3;
+
 /// An objective, with its defaults filled in for one run.
 struct Scope {
   Objective objective;
@@ -63,6 +66,13 @@ class MeanOverRows : public Measure {
   double sum_ = 0, weight_ = 0;
 };
 
+/// How a measure depends on the rate trace.
+enum class TraceUse {
+  none,
+  level,   ///< It takes the trace for the rate, throughout its window.
+  course,  ///< It follows the trace from the start, and needs only to see it arrive.
+};
+
 struct MeasureKind {
   MeasureInfo info;
   std::unique_ptr<Measure> (*make)(Scope) = nullptr;
@@ -71,6 +81,8 @@ struct MeasureKind {
   std::string_view defined_when;
   /// Finds what the measure needs and the network lacks.
   void (*check_network)(const Scope&, const Layout&, std::vector<Problem>&) = nullptr;
+  TraceUse trace_use = TraceUse::none;
+  double least = 0;  ///< The lowest value that it can have.
 };
 
 template <typename Kind>

@@ -117,4 +117,45 @@ std::vector<Problem> find_problems(const Objective& objective, const Layout& lay
   return problems;
 }
 
+std::optional<std::string> rising_trace_warning(std::span<const Objective> objectives,
+                                                const Layout& layout) {
+  std::optional<std::string> warning;
+  double fewest_taus = HUGE_VAL;
+  std::size_t early = 0;
+  for (const auto& objective : objectives) {
+    const auto* kind = find_kind(objective.measure);
+    if (!kind || kind->trace_use == TraceUse::none) continue;
+    const bool from_start = kind->trace_use == TraceUse::level;
+    const Window window = window_of(objective, layout);
+    const auto step = from_start ? window.from : window.to;
+    const double time_s = static_cast<double>(step) * layout.dt_ms / 1000;
+    bool is_early = false;
+    for (const auto p : scope_of(objective, layout).populations) {
+      const auto& population = layout.populations[p];
+      const double rise_s = kTraceRiseInTaus * population.tau_rate_s;
+      if (step >= steps_in(rise_s * 1000, layout.dt_ms)) continue;
+      is_early = true;
+      if (time_s / population.tau_rate_s >= fewest_taus) continue;
+      fewest_taus = time_s / population.tau_rate_s;
+      warning = fmt::format(
+          "{} reads {}'s rate trace while that is still rising from 0: at {:g} s, where its window "
+          "{}, the trace shows {:.0f}% of a steady rate. Measure after {:g} s, or shorten "
+          "tau_rate_s, which is {:g}",
+          objective.name, population.name, time_s, from_start ? "starts" : "ends",
+          100 * (1 - std::exp(-fewest_taus)), rise_s, population.tau_rate_s);
+    }
+    if (is_early) ++early;
+  }
+  if (warning && early > 1) {
+    *warning += fmt::format(". In all, {} objectives read a rising trace", early);
+  }
+  return warning;
+}
+
+double least_cost(const Objective& objective) {
+  const auto* kind = find_kind(objective.measure);
+  const double least = kind ? kind->least : -HUGE_VAL;
+  return objective.target ? std::max(0.0, least - *objective.target) : least;
+}
+
 }  // namespace espalier::fitness

@@ -11,6 +11,9 @@
 
 namespace espalier::fitness {
 
+// Saved numbers are never negative, so a value's sign is saved apart. 0 stands for no value.
+constexpr double kSavedPositive = 1, kSavedNegative = 2;
+
 struct Scorer::Entry {
   static constexpr std::size_t kOutside = -1;
 
@@ -21,7 +24,7 @@ struct Scorer::Entry {
   std::unique_ptr<Measure> measure;
   double first_step = 0;  // The window's start, or the run's if that is later.
   double rows = 0;
-  double latest_value = -1;  // The measure of the last row before the window alone, if any.
+  double latest_value = kUndefined;  // The measure of the last row before the window alone.
 
   /// Two entries with the same identity have gathered the same by `step`.
   std::vector<double> identity(std::int64_t step) const {
@@ -99,11 +102,10 @@ void Scorer::add(const Row& row) {
     if (step > entry.window.from && step <= entry.window.to) {
       entry.measure->add_row(row);
       ++entry.rows;
-    } else if (entry.rows == 0 && (step <= entry.window.from || entry.latest_value < 0)) {
+    } else if (entry.rows == 0 && (step <= entry.window.from || std::isnan(entry.latest_value))) {
       const auto alone = entry.kind->make(entry.scope);
       alone->add_row(row);
-      const double value = alone->value(0);
-      entry.latest_value = value >= 0 ? value : -1;
+      entry.latest_value = alone->value(0);
     }
   }
 }
@@ -133,19 +135,23 @@ void Scorer::add_test(std::size_t objective, std::int64_t step, double trained, 
   ++entry.rows;
 }
 
-std::vector<double> Scorer::costs(std::int64_t step) const {
-  std::vector<double> costs;
+std::vector<double> Scorer::values(std::int64_t step) const {
+  std::vector<double> values;
   for (const auto& entry : entries_) {
     const auto steps =
         std::min(step, entry.window.to) - static_cast<std::int64_t>(entry.first_step);
-    double value = kUndefined;
-    if (entry.kind->info.needs_spikes ? steps > 0 : entry.rows > 0) {
-      value = entry.measure->value(steps);
-    } else if (entry.latest_value >= 0) {
-      value = entry.latest_value;
+    const bool begun = entry.kind->info.needs_spikes ? steps > 0 : entry.rows > 0;
+    values.push_back(begun ? entry.measure->value(steps) : entry.latest_value);
+  }
+  return values;
+}
+
+std::vector<double> Scorer::costs(std::int64_t step) const {
+  std::vector<double> costs = values(step);
+  for (std::size_t i = 0; i < costs.size(); ++i) {
+    if (const auto& target = entries_[i].scope.objective.target) {
+      costs[i] = std::abs(costs[i] - *target);
     }
-    const auto& target = entry.scope.objective.target;
-    costs.push_back(target ? std::abs(value - *target) : value);
   }
   return costs;
 }
@@ -160,8 +166,11 @@ std::string Scorer::why_undefined(std::size_t objective) const {
 std::vector<double> Scorer::save(std::int64_t step) const {
   std::vector<double> saved;
   for (const auto& entry : entries_) {
-    std::vector<double> state{entry.first_step, entry.rows, entry.latest_value >= 0 ? 1.0 : 0.0,
-                              std::max(entry.latest_value, 0.0)};
+    std::vector<double> state{entry.first_step, entry.rows, 0, 0};
+    if (std::isfinite(entry.latest_value)) {
+      state[2] = entry.latest_value < 0 ? kSavedNegative : kSavedPositive;
+      state[3] = std::abs(entry.latest_value);
+    }
     for (const auto part : entry.measure->state()) {
       state.insert(state.end(), part.begin(), part.end());
     }
@@ -189,7 +198,7 @@ std::vector<std::size_t> Scorer::restore(std::span<const double> saved) {
       continue;
     }
     const auto head = take(state, 4);
-    if (head[2] > 0) entry.latest_value = head[3];
+    if (head[2] > 0) entry.latest_value = head[2] == kSavedNegative ? -head[3] : head[3];
     if (entry.window.from >= start_step_ + (entry.kind->info.needs_examples ? 1 : 0)) continue;
     entry.first_step = std::min<double>(head[0], start_step_);
     entry.rows = head[1];

@@ -51,9 +51,11 @@ void StabilityJudge::add(const Row& row) {
   }
 }
 
-Stability StabilityJudge::judge() const {
+Stability StabilityJudge::judge() const { return judge({}); }
+
+Stability StabilityJudge::judge(std::span<const double> spike_rates_hz) const {
   const History history{bins_, populations_.size()};
-  Stability stability = judge_history(history, populations_);
+  Stability stability = judge_history(history, populations_, spike_rates_hz);
   stability.critical_periods = find_critical_periods(history);
   return stability;
 }

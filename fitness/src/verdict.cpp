@@ -5,9 +5,12 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <optional>
+#include <utility>
 
 #include "espalier/fitness/stability.hpp"
 #include "history.hpp"
+#include "measure.hpp"
 
 namespace espalier::fitness {
 namespace {
@@ -16,8 +19,6 @@ constexpr std::size_t kFewestBins = 8, kFewestJudgedBins = 4, kMostReasons = 12;
 constexpr double kRateTolerance = 0.1, kLeastRateToleranceHz = 0.1;
 constexpr double kWiringTolerance = 0.1, kLeastSynapsesPerNeuron = 0.25;
 constexpr double kShortestLifetimeInTaus = 5, kTimesCountingNoise = 4;
-// The rate trace starts at 0, and then has 95% of its value.
-constexpr double kTraceRiseInTaus = 3;
 
 /// The least-squares line through a series.
 struct Trend {
@@ -59,6 +60,7 @@ int count_reversals(const std::vector<double>& series, double least) {
 struct Finding {
   Verdict verdict = Verdict::steady;
   std::string reason;
+  double severity = 0;  ///< How many times its threshold the figure is.
 };
 
 class PopulationJudge {
@@ -69,7 +71,7 @@ class PopulationJudge {
 
   double neurons() const { return trend(kNeurons).mean; }
 
-  Finding rates() const {
+  Finding rates(std::optional<double> spike_rate_hz) const {
     const Trend rate = trend(kRate);
     const double target_hz = history_.mean(history_.size() - 1, index_, kTarget);
     const double tolerance_hz = std::max(
@@ -80,24 +82,30 @@ class PopulationJudge {
     const double within_bins_hz = scatter_within_bins();
     const double swing_hz = std::hypot(rate.scatter, within_bins_hz);
     const auto& name = population_.name;
-    if (std::abs(rate.change) > play_hz || swing_hz > play_hz / 2) {
+    if (const double severity = std::max(std::abs(rate.change), 2 * swing_hz) / play_hz;
+        severity > 1) {
       // A slow swing shows only over a longer time than the part that is judged.
       const auto half = history_.series(std::min(first_, history_.size() / 2), index_, kRate);
       if (within_bins_hz > play_hz / 2 || count_reversals(half, play_hz) >= 2) {
         return {Verdict::oscillating,
-                fmt::format("{}'s rate swings around {:.3g} Hz, with a standard deviation of "
+                fmt::format("{}'s rate trace swings around {:.3g} Hz, with a standard deviation of "
                             "{:.2g} Hz.",
-                            name, rate.mean, std::hypot(trend_of(half).scatter, within_bins_hz))};
+                            name, rate.mean, std::hypot(trend_of(half).scatter, within_bins_hz)),
+                severity};
       }
       const auto series = history_.series(first_, index_, kRate);
       const auto [low, high] = std::minmax_element(series.begin(), series.end());
-      return {Verdict::drifting, fmt::format("{}'s rate still moves, from {:.3g} to {:.3g} Hz.",
-                                             name, *std::min(low, high), *std::max(low, high))};
+      return {Verdict::drifting,
+              fmt::format("{}'s rate trace still moves, from {:.3g} to {:.3g} Hz.", name,
+                          *std::min(low, high), *std::max(low, high)),
+              severity};
     }
-    if (population_.has_target && std::abs(rate.mean - target_hz) > tolerance_hz) {
+    const double reached_hz = spike_rate_hz.value_or(rate.mean);
+    if (population_.has_target && std::abs(reached_hz - target_hz) > tolerance_hz) {
       return {Verdict::off_target,
-              fmt::format("{} stays at {:.3g} Hz, and its target is {:.3g} Hz.", name, rate.mean,
-                          target_hz)};
+              fmt::format("{} stays at {:.3g} Hz, and its target is {:.3g} Hz.", name, reached_hz,
+                          target_hz),
+              std::abs(reached_hz - target_hz) / tolerance_hz};
     }
     return {};
   }
@@ -116,12 +124,14 @@ class PopulationJudge {
               fmt::format("Excitation and inhibition onto {} both keep growing, by {:.0f}% and "
                           "{:.0f}%.",
                           name, 100 * excitatory.change / excitatory.mean,
-                          100 * inhibitory.change / inhibitory.mean)};
+                          100 * inhibitory.change / inhibitory.mean),
+              change / (kWiringTolerance * synapses)};
     }
     if (std::abs(change) > std::max(least, kWiringTolerance * synapses)) {
       return {Verdict::restless,
               fmt::format("The synapses onto {} still {}, by {:.0f}%.", name,
-                          change > 0 ? "multiply" : "dwindle", 100 * std::abs(change) / synapses)};
+                          change > 0 ? "multiply" : "dwindle", 100 * std::abs(change) / synapses),
+              std::abs(change) / (kWiringTolerance * synapses)};
     }
     double changes = 0;
     for (auto bin = first_; bin < history_.size(); ++bin) {
@@ -131,7 +141,8 @@ class PopulationJudge {
     const double lifetime_s = changes > least ? 2 * synapses * span_s / changes : HUGE_VAL;
     if (lifetime_s < kShortestLifetimeInTaus * population_.tau_rate_s) {
       return {Verdict::restless,
-              fmt::format("A synapse onto {} lasts only {:.3g} s on average.", name, lifetime_s)};
+              fmt::format("A synapse onto {} lasts only {:.3g} s on average.", name, lifetime_s),
+              kShortestLifetimeInTaus * population_.tau_rate_s / lifetime_s};
     }
     return {};
   }
@@ -161,7 +172,8 @@ std::string_view to_string(Verdict verdict) {
   return kNames.at(static_cast<std::size_t>(verdict));
 }
 
-Stability judge_history(const History& history, std::span<const PopulationLayout> populations) {
+Stability judge_history(const History& history, std::span<const PopulationLayout> populations,
+                        std::span<const double> spike_rates_hz) {
   Stability stability;
   const std::size_t bins = history.size();
   if (bins < kFewestBins) {
@@ -185,13 +197,16 @@ Stability judge_history(const History& history, std::span<const PopulationLayout
     }
     const PopulationJudge judge(history, first, p, populations[p]);
     if (judge.neurons() == 0) continue;
+    const auto counted_hz =
+        p < spike_rates_hz.size() ? std::optional(spike_rates_hz[p]) : std::nullopt;
     for (auto& finding :
-         std::array{judge.rates(), judge.wiring(stability.to_s - stability.from_s)}) {
+         std::array{judge.rates(counted_hz), judge.wiring(stability.to_s - stability.from_s)}) {
       if (finding.verdict != Verdict::steady) findings.push_back(finding);
     }
   }
-  std::stable_sort(findings.begin(), findings.end(),
-                   [](const Finding& a, const Finding& b) { return a.verdict > b.verdict; });
+  std::stable_sort(findings.begin(), findings.end(), [](const Finding& a, const Finding& b) {
+    return std::pair(a.verdict, a.severity) > std::pair(b.verdict, b.severity);
+  });
   if (findings.empty()) {
     findings.push_back(
         {Verdict::steady,
@@ -202,7 +217,8 @@ Stability judge_history(const History& history, std::span<const PopulationLayout
     stability.reasons.push_back(findings[i].reason);
   }
   if (findings.size() > kMostReasons) {
-    stability.reasons.push_back(fmt::format("There are {} more.", findings.size() - kMostReasons));
+    stability.reasons.push_back(
+        fmt::format("There are {} more, none of them worse.", findings.size() - kMostReasons));
   }
   return stability;
 }

@@ -59,13 +59,23 @@ class Simulation:
         return dict(self._run.outcome()[2])
 
     @property
+    def measures(self) -> dict[str, float]:
+        """For each objective with a `target`, the measure itself. Its cost is the distance."""
+        return dict(self._run.measures())
+
+    @property
+    def spike_rates_hz(self) -> dict[str, float]:
+        """Each population's firing rate, counted over the last quarter of the time so far."""
+        return self._run.spike_rates_hz()
+
+    @property
     def trace(self) -> Table:
         """The rows of trace.csv so far."""
         names, values = self._run.trace()
         return dict(zip(names, values.reshape(-1, len(names)).T, strict=True))
 
     def neurons(self, population: str) -> Table:
-        """Each neuron's `V_m`, `rate_hz`, `alive`, `z.ELEMENT` and `bound.ELEMENT`."""
+        """Each neuron's `V_m`, `rate_hz` (its trace), `alive`, `z.ELEMENT` and `bound.ELEMENT`."""
         sizes = self._run.sizes()
         check_name("population", population, sizes)
         return self._run.neurons(list(sizes).index(population))

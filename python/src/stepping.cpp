@@ -85,6 +85,15 @@ void bind_stepping(py::module_& module) {
              return py::make_tuple(experiments::to_string(outcome.status), outcome.reason,
                                    outcome.costs);
            })
+      .def("measures", [](Stepped& self) { return self.idle().run().outcome().measures; })
+      .def("spike_rates_hz",
+           [](Stepped& self) {
+             py::dict rates;
+             const auto outcome = self.idle().run().outcome();
+             for (const auto& population : outcome.populations)
+               rates[py::str(population.name)] = population.spike_rate_hz;
+             return rates;
+           })
       .def("sizes",
            [](Stepped& self) {
              py::dict sizes;

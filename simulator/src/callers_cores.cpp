@@ -1,7 +1,12 @@
 #include "callers_cores.hpp"
 
+#include <dlfcn.h>
 #include <omp.h>
 #include <sched.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
 
 namespace espalier::simulator {
 namespace {
@@ -25,11 +30,18 @@ void allow_this_thread(const CoreMask& mask) {
   sched_setaffinity(0, kCoreMaskBytes, reinterpret_cast<const cpu_set_t*>(mask.data()));
 }
 
+/// In a build with Clang, libgomp is not our OpenMP, but another library may still have loaded it.
+template <class Function>
+Function* of_libgomp(const char* name, Function* ours) {
+  static void* const library = dlopen("libgomp.so.1", RTLD_LAZY | RTLD_NOLOAD);
+  return library != nullptr ? reinterpret_cast<Function*>(dlsym(library, name)) : ours;
+}
+
 CoreMask cores_of_first_places(int places) {
   CoreMask mask(kCoreMaskWords);
   for (int place = 0; place < places; ++place) {
-    std::vector<int> cores(omp_get_place_num_procs(place));
-    omp_get_place_proc_ids(place, cores.data());
+    std::vector<int> cores(of_libgomp("omp_get_place_num_procs", omp_get_place_num_procs)(place));
+    of_libgomp("omp_get_place_proc_ids", omp_get_place_proc_ids)(place, cores.data());
     for (const int core : cores) {
       CPU_SET_S(core, kCoreMaskBytes, reinterpret_cast<cpu_set_t*>(mask.data()));
     }
@@ -39,12 +51,18 @@ CoreMask cores_of_first_places(int places) {
 
 /// libgomp binds the first thread as it loads, and every later thread and child process inherits
 /// that. It makes its places from the cores that the process had before, so together they give
-/// those back, and no more. Returns whether OpenMP binds threads.
+/// those back, and no more. Returns whether OpenMP may bind threads.
 bool unbind_first_thread() {
-  if (omp_get_proc_bind() == omp_proc_bind_false) return false;
-  const CoreMask all = cores_of_first_places(omp_get_num_places());
+  constexpr std::array kSettings{"OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY",
+                                 "KMP_AFFINITY"};
+  if (std::ranges::none_of(kSettings, [](auto name) { return std::getenv(name) != nullptr; })) {
+    return false;
+  }
+  const int places = of_libgomp("omp_get_num_places", omp_get_num_places)();
   // Any other mask is one that the program has chosen since.
-  if (cores_of_this_thread() == cores_of_first_places(1)) allow_this_thread(all);
+  if (places > 0 && cores_of_this_thread() == cores_of_first_places(1)) {
+    allow_this_thread(cores_of_first_places(places));
+  }
   return true;
 }
 

@@ -76,7 +76,7 @@ test("a figure saves as SVG, PNG and CSV", async () => {
       readFileSync(work.path("one/trace.csv")),
     ]
       .map(cellsOf)
-      .map(([names, ...rows]) => rows.map((row) => Number(row[names.indexOf("rate_hz.I")])));
+      .map(([names, ...rows]) => rows.map((row) => Number(row[names.indexOf("spike_rate_hz.I")])));
     assert.equal(saved.length, 60);
     saved.forEach((rate, row) => assert(Math.abs(rate - trace[row]) <= 1e-5 * rate));
   });

@@ -13,6 +13,7 @@ from campaigns import (
     answer,
     bowl,
     network,
+    rows,
     save,
     shell,
     started,
@@ -64,7 +65,11 @@ def test_ranks_give_the_bytes_of_one_process(espalier, mpirun, binary, tmp_path)
 
 def test_each_rank_works_and_a_killed_one_loses_nothing(espalier, mpirun, binary, tmp_path):
     # The shell's parent watches over it, and that one's parent is the rank.
-    note_rank = 'echo "${OMPI_COMM_WORLD_RANK:-} $(cut -d " " -f 4 /proc/$PPID/stat)" >> ranks.log;'
+    note_rank = """
+    process=$(cut -d " " -f 4 /proc/$PPID/stat)
+    rank=$(tr "\\0" "\\n" < /proc/$process/environ | sed -n "s/^OMPI_COMM_WORLD_RANK=//p")
+    echo "$rank $process" >> ranks.log
+    """
     espalier("run", save(tmp_path, shell(note_rank + BOWL)), "--out", "one")
 
     def ranks():
@@ -80,6 +85,26 @@ def test_each_rank_works_and_a_killed_one_loses_nothing(espalier, mpirun, binary
     assert "Resuming" in ended(mpirun("-n", 2, binary, *RUN))
     assert table(tmp_path / "out") == table(tmp_path / "one")
     assert summary(tmp_path / "out")["status"] == "ok"
+
+
+def test_a_command_can_be_an_mpi_program(mpirun, binary, tmp_path):
+    """As is every script that imports a NEST built with MPI."""
+    source = r"""
+    #include <mpi.h>
+    #include <stdio.h>
+    int main(void) {
+      int ranks = 0;
+      MPI_Init(NULL, NULL);
+      MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+      MPI_Finalize();
+      printf("%d\n", ranks);
+    }"""
+    (tmp_path / "model.c").write_text(source)
+    subprocess.run(["mpicc", "model.c", "-o", "model"], cwd=tmp_path, check=True)
+    few = {"method": "random", "population": 2, "generations": 1, "validation_runs": 1}
+    save(tmp_path, bowl(command=["./model"], optimizer=few, limits={"timeout_s": 120}))
+    ended(mpirun("-n", 2, binary, *RUN, "--threads", 1))
+    assert {(row["status"], row["fitness"]) for row in rows(tmp_path / "out")} == {("ok", "-1")}
 
 
 def test_bad_input_is_told_once_and_ends_every_rank(mpirun, binary, tmp_path):

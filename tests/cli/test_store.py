@@ -191,7 +191,7 @@ DAMAGE = {
     "cut": lambda store: store.write_bytes(store.read_bytes()[:-6000]),
     "page": lambda store: overwrite(store, store.stat().st_size - 4096, b"\xff" * 4096),
     "number": lambda store: query(store.parent, "UPDATE evaluations SET fitness = fitness + 1e-9"),
-    "newer": lambda store: query(store.parent, "PRAGMA user_version = 2"),
+    "newer": lambda store: query(store.parent, "PRAGMA user_version = 99"),
 }
 
 

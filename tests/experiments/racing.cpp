@@ -78,6 +78,42 @@ TEST_CASE("a cost with a negative weight is better when it is higher") {
   CHECK(lasts([](double t) { return 6 * t; }, race, one_cost(-1)) == race_checkpoints);
 }
 
+TEST_CASE("a cost that goes down to -1 is raced like one that goes down to 0") {
+  const double weight = GENERATE(1, -1);
+  const Scoring field{{{.measure = "field_alignment", .weight = weight}}};
+  const CostCurve leader = [](double t) { return 0.3 + 0.4 * std::exp(-10 * t); };
+  const std::vector<CostCurve> rivals{[](double) { return 0.9; }, [](double) { return 0.1; },
+                                      [](double t) { return 1.9 - 1.8 * t; },
+                                      [&](double t) { return 1.05 * leader(t); }};
+  const auto lowered = [](const CostCurve& curve) {
+    return [=](double t) { return curve(t) - 1; };
+  };
+  for (const auto& rival : rivals) {
+    CHECK(lasts(lowered(rival), Race{{course_along(lowered(leader))}}, field) ==
+          lasts(rival, Race{{course_along(leader)}}, one_cost(weight)));
+  }
+  if (weight < 0) return;
+  const Race race{{course_along(lowered(leader))}};
+  CHECK(lasts(lowered(rivals[0]), race, field) == 4);
+  CHECK(lasts(lowered(rivals[2]), race, field) == race_checkpoints);
+}
+
+TEST_CASE("a stopped run's negative cost is estimated as such, unless the first release ran it") {
+  auto course = course_along([](double t) { return -0.2 * t; });
+  course.resize(10);
+  const Referee referee({{{.measure = "field_alignment"}}}, false);
+  std::vector<results::Evaluation> rows{{.status = "stopped", .course = course}};
+  CHECK(referee.estimate(rows).fitness == Approx(0.15));
+  rows[0].first_format = true;
+  CHECK(referee.estimate(rows).fitness == 0);
+}
+
+TEST_CASE("a cost that is not known yet counts as its best, or else the run is not judged") {
+  const Checkpoint low = checkpoint_of({{"field", NAN}}, {{{.measure = "field_similarity"}}});
+  CHECK((low.fair && low.costs == optimizers::Costs{-1}));
+  CHECK_FALSE(checkpoint_of({{"rate", NAN}}, one_cost(-1)).fair);
+}
+
 TEST_CASE("where tasks vary, a heat that nobody finished is followed by one without stops") {
   const bool tasks_vary = GENERATE(false, true);
   Referee referee(one_cost(), tasks_vary);

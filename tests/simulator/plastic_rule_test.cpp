@@ -72,7 +72,6 @@ double weight_by_definition(const Stdp& r, double w, const Train& pre, const Tra
          (r.a_plus + r.a3_plus * pair_sum(posts, t, r.tau_y_ms, r.pairing)) *
          std::pow(r.w_max - w, r.mu_plus);
     clip();
-    posts.push_back(t);
     if (r.depression_window_ms) pres.clear();
   };
   for (Step t = 1; t <= end; ++t) {
@@ -83,7 +82,10 @@ double weight_by_definition(const Stdp& r, double w, const Train& pre, const Tra
     const bool source_first = r.simultaneous == Stdp::Simultaneous::potentiate;
     if (source && source_first) source_fires(t);
     if (target) target_fires(t);
+    const bool unseen = r.simultaneous == Stdp::Simultaneous::ignore;
+    if (target && !unseen) posts.push_back(t);
     if (source && !source_first) source_fires(t);
+    if (target && unseen) posts.push_back(t);
   }
   return w;
 }
@@ -109,7 +111,7 @@ Stdp random_rule(random::Stream& stream) {
             .per_spike = sometimes(0.005),
             .pairing = static_cast<Stdp::Pairing>(stream.below(2)),
             .delay = static_cast<Stdp::Delay>(stream.below(3)),
-            .simultaneous = static_cast<Stdp::Simultaneous>(stream.below(2))};
+            .simultaneous = static_cast<Stdp::Simultaneous>(stream.below(3))};
   if (rule.pairing == Stdp::Pairing::nearest && rule.a3_minus == 0 && stream.below(2) == 0)
     rule.depression_window_ms = 4;
   return rule;
@@ -159,6 +161,24 @@ TEST_CASE("any spike-timing rule gives the weights that its sums over spikes giv
         pre[s.source.index], post[s.target.index], s.delay_steps, kEnd);
     CHECK(after[k].weight == Approx(std::copysign(expected, s.weight)).margin(2e-5));
   }
+}
+
+TEST_CASE("ignored simultaneous spikes pair only with earlier ones") {
+  const auto pairing = GENERATE(Stdp::Pairing::all_to_all, Stdp::Pairing::nearest);
+  const Stdp rule{.a_plus = 0.1,
+                  .a_minus = 0.3,
+                  .tau_plus_ms = 10,
+                  .w_max = 5,
+                  .pairing = pairing,
+                  .delay = Stdp::Delay::dendritic,
+                  .simultaneous = Stdp::Simultaneous::ignore};
+  Simulation simulation(forced_network({.stdp = rule}, 1, 1.0, 2.0), 1);
+  force(simulation, 0, {{10, 30}});
+  force(simulation, 1, {{8, 28}});  // They reach the synapse with the source's.
+  simulation.advance_to(20);
+  CHECK(fixed(simulation)[0].weight == 1);
+  simulation.advance_to(40);
+  CHECK(fixed(simulation)[0].weight == Approx(1 + 0.1 * std::exp(-2.0) - 0.3 * std::exp(-1.0)));
 }
 
 TEST_CASE("a spike carries the weight that the synapse has when it arrives") {

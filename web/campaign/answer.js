@@ -1,10 +1,10 @@
 // The cards that say what a campaign found.
 import { el } from "../page/dom.js";
 import { counted, formatNumber, plusMinus, withUnit } from "../page/numbers.js";
-import { card, commandLine, headline, note } from "../page/widgets.js";
+import { card, commandLine, headline, note, table } from "../page/widgets.js";
 import { ratesCard, runAlerts, stabilityCard, variablesCard } from "../simulation/answer.js";
 
-/** @import { Best, Campaign, Validated } from "./types.js" */
+/** @import { Best, Campaign, Outcome, Validated } from "./types.js" */
 
 /**
  * @param {Validated} validated
@@ -44,12 +44,52 @@ function fitnessCard({ start, fitness_unit: unit }, { validated, fitness }) {
   );
 }
 
+/**
+ * @param {Campaign} campaign
+ * @param {Outcome} outcome
+ * @param {string} remark
+ */
+function measuresCard(campaign, { costs = {}, measures = {} }, remark) {
+  const rows = campaign.costs
+    .filter(({ name }) => Object.hasOwn(measures, name))
+    .map(({ name, unit, target }) => [
+      name,
+      ...[measures[name], target, costs[name]].map((value) => withUnit(value, unit)),
+    ]);
+  if (!rows.length) return null;
+  return card("Measures", table(["Measure", "Value", "Target", "Cost"], rows), note(remark));
+}
+
+/**
+ * @param {Outcome} outcome
+ * @param {string} remark
+ */
+function reachedCard({ spike_rates_hz: counts = {}, rates_hz: trace = {}, targets_hz }, remark) {
+  /** @param {Record<string, number>} rates */
+  const rows = (rates) =>
+    Object.entries(rates).map(([name, rate]) => ({
+      name,
+      rate,
+      target: targets_hz?.[name] ?? null,
+    }));
+  if (Object.keys(counts).length) {
+    return ratesCard(rows(counts), `Counted over each run's last quarter. ${remark}`);
+  }
+  return ratesCard(
+    rows(trace),
+    `${remark} An earlier release stored only this trace, which starts at 0 and lags. ` +
+      "espalier validate counts the rates.",
+    "Slow rate trace",
+  );
+}
+
 /** @param {Campaign} campaign */
 export function campaignAnswer(campaign) {
   const { best, command } = campaign;
   const alerts = runAlerts(campaign);
   if (!best) return [...alerts, card("No answer yet", note("No individual has ended ok."))];
-  const { rates_hz: rates = {}, targets_hz: targets = {} } = best.validated ?? best;
+  const outcome = best.validated ?? best;
+  const remark = best.validated ? "Means over the fresh runs and their tasks." : "In the search.";
   const variables = campaign.variables.map(({ name, unit }) => ({
     name,
     unit,
@@ -62,10 +102,8 @@ export function campaignAnswer(campaign) {
       { className: "cards" },
       variablesCard("Best variables", variables),
       fitnessCard(campaign, best),
-      ratesCard(
-        Object.entries(rates).map(([name, rate]) => ({ name, rate, target: targets[name] })),
-        best.validated ? "Means over the fresh runs and their tasks." : "In the search.",
-      ),
+      measuresCard(campaign, outcome, remark),
+      reachedCard(outcome, remark),
       stabilityCard(campaign.winner?.stability),
     ),
     command !== undefined && commandLine("Replay", command),

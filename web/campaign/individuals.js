@@ -15,6 +15,12 @@ export function fitnessLabel(campaign) {
   return labelOf({ name: "Fitness", unit: campaign.fitness_unit });
 }
 
+/** @param {Campaign["costs"][number]} cost */
+export function costLabel({ name, unit, target }) {
+  const meaning = target == null ? "" : `: distance from ${formatNumber(target)}`;
+  return labelOf({ name: name + meaning, unit });
+}
+
 /**
  * The rows with a fitness, the best last, so that it is drawn on top.
  * @param {Campaign} campaign

@@ -4,6 +4,7 @@ import { labelOf } from "../page/numbers.js";
 import { indices } from "../page/series.js";
 import {
   NONE_SCORED,
+  costLabel,
   fitnessLabel,
   individualColumns,
   interactions,
@@ -127,7 +128,7 @@ export function paretoChart(campaign, pair, onpick) {
   const others = scoredRows(campaign).filter((row) => !onFront.has(row));
   const [x, y] = take(costs, pair);
   const [xAxis, yAxis] = pair.map((cost) => ({
-    label: labelOf(campaign.costs[cost]),
+    label: costLabel(campaign.costs[cost]),
     log: suitsLog(costs[cost]),
   }));
   /** @param {number[]} rows */

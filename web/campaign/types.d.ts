@@ -11,24 +11,31 @@ export interface Quantity {
   integer?: boolean;
   min?: number | null;
   max?: number | null;
+  /** Set for a cost that is the distance from a target. */
+  target?: number;
 }
 
-export interface Validated {
+export interface Outcome {
+  costs?: Named;
+  measures?: Named;
+  /** Counted. Stores of the first format have only the slow trace, `rates_hz`. */
+  spike_rates_hz?: Named;
+  rates_hz?: Named;
+  targets_hz?: Named;
+}
+
+export interface Validated extends Outcome {
   mean: number | null;
   sd: number | null;
   runs: number;
   failed?: number;
-  rates_hz?: Named;
-  targets_hz?: Named;
 }
 
-export interface Best {
+export interface Best extends Outcome {
   variables: Named;
   fitness: number | null;
   generation?: number;
   individual?: number;
-  rates_hz?: Named;
-  targets_hz?: Named;
   validated?: Validated;
   test?: { variables: Named; status: string; fitness: number | null }[];
 }

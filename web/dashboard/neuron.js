@@ -74,7 +74,8 @@ export function neuronView(onpick) {
       ]);
     const name = `${run.populations[population].name} ${neuron}`;
     return [
-      el("h3", {}, `${name} at ${withUnit(time_s, "s", 6)}: ${withUnit(now("rate_hz"), "Hz")}`),
+      el("h3", {}, `${name} at ${withUnit(time_s, "s", 6)}`),
+      note(`Rate trace: ${withUnit(now("rate_hz"), "Hz")}`),
       names.length > 0 && table(["Element", "z", "Bound", "Vacant"], amounts),
       rows.length
         ? table(["Partner", "Direction", "Type", "Synapses"], rows)

@@ -115,7 +115,7 @@ export function wiringChart(run, wiring, chosen, onpick) {
           rate,
           synapses,
         } = neurons[item];
-        const state = rate == null ? "lesioned" : withUnit(rate, "Hz");
+        const state = rate == null ? "lesioned" : `rate trace ${withUnit(rate, "Hz")}`;
         return [`${nameOf(p)} ${n}`, state, counted(synapses, "grown synapse")];
       },
       pick: (item) => onpick(neurons[item].id[0], neurons[item].id[1]),

@@ -4,7 +4,8 @@ import { counted, formatNumber, withUnit } from "../page/numbers.js";
 import { known, sum } from "../page/series.js";
 import { badge, card, headline, note, table } from "../page/widgets.js";
 import { lastTestCard } from "./learning.js";
-import { lastRate } from "./time-courses.js";
+import { missOf } from "./picker.js";
+import { reachedRates } from "./time-courses.js";
 
 /** @import { Simulation, Stability, Variable } from "./types.js" */
 
@@ -42,12 +43,13 @@ export function variablesCard(title, variables) {
 /**
  * @param {{name: string, rate: number | null, target: number | null}[]} rates
  * @param {string} remark
+ * @param {string} [title]
  */
-export function ratesCard(rates, remark) {
+export function ratesCard(rates, remark, title = "Rates reached") {
   if (!rates.length) return null;
   if (rates.every(({ target }) => target == null)) {
     const plain = rates.map(({ name, rate }) => [name, withUnit(rate, "Hz")]);
-    return card("Rates reached", table(["Population", "Rate"], plain), note(remark));
+    return card(title, table(["Population", "Rate"], plain), note(remark));
   }
   const misses = rates.map(({ name, rate, target }) => {
     const off = rate == null || !target ? null : Math.round((1000 * (rate - target)) / target) / 10;
@@ -55,7 +57,7 @@ export function ratesCard(rates, remark) {
   });
   const sizes = known(misses.map(({ off }) => off)).map(Math.abs);
   const many = sizes.length > MOST_IN_ORDER;
-  if (many) misses.sort((a, b) => Math.abs(b.off ?? 0) - Math.abs(a.off ?? 0));
+  if (many) misses.sort((a, b) => missOf(b.rate, b.target) - missOf(a.rate, a.target));
   const near = sizes.filter((size) => size <= 10).length;
   const tally = `${near} of ${sizes.length} are within 10% of the target. Furthest first:`;
   const rows = misses.map(({ name, rate, target, off }) => {
@@ -63,7 +65,7 @@ export function ratesCard(rates, remark) {
     return [name, withUnit(rate, "Hz"), withUnit(target, "Hz"), sign + withUnit(off, "%")];
   });
   return card(
-    "Rates reached",
+    title,
     many && el("p", { className: "note many" }, tally),
     table(["Population", "Rate", "Target", "Off"], rows),
     note(remark),
@@ -86,7 +88,7 @@ export function stabilityCard(stability) {
     spans.length > 0 && note(`${counted(spans.length, "critical period")}: ${listed(spans)}`),
     hubs.length > 0 &&
       note(
-        `${counted(hubs.length, "silent hub")}: ` +
+        `${counted(stability.silent_hub_count ?? hubs.length, "silent hub")}: ` +
           listed(hubs.map(({ population, neuron }) => `${population} ${neuron}`)),
       ),
   );
@@ -94,14 +96,17 @@ export function stabilityCard(stability) {
 
 /** @param {Simulation} run */
 export function simulationCards(run) {
-  const rates = run.populations.map(({ name, target_hz }) => ({
+  const reached = reachedRates(run);
+  const rates = run.populations.map(({ name, target_hz }, p) => ({
     name,
-    rate: lastRate(run, name),
+    rate: reached.rates[p],
     target: target_hz,
   }));
-  const costs = run.costs.map(({ name, value, unit, meaning }) => [
+  const measured = run.costs.some(({ measure }) => measure != null);
+  const costs = run.costs.map(({ name, value, unit, meaning, measure }) => [
     meaning ? `${name} (${meaning})` : name,
     withUnit(value, unit),
+    ...(measured ? [measure == null ? "" : withUnit(measure, unit)] : []),
   ]);
   return [
     run.fitness != null &&
@@ -109,10 +114,10 @@ export function simulationCards(run) {
         "Fitness",
         headline(withUnit(run.fitness, run.fitness_unit)),
         note("Higher is better."),
-        table(["Cost", "Value"], costs),
+        table(["Cost", "Value", ...(measured ? ["Measured"] : [])], costs),
       ),
     lastTestCard(run),
-    !run.only_tests && ratesCard(rates, "The mean rate trace in the last row."),
+    !run.only_tests && ratesCard(rates, reached.remark),
     !run.only_tests && stabilityCard(run.stability),
   ];
 }

@@ -2,7 +2,7 @@
 import { suitsLog } from "../charts/scale.js";
 import { fromRows } from "../page/csv.js";
 import { withUnit } from "../page/numbers.js";
-import { DASHES, columnOf, lastRate, timeCourses } from "./time-courses.js";
+import { DASHES, columnOf, lastRateTrace, timeCourses } from "./time-courses.js";
 
 /** @import { Chart, Mark } from "../charts/types.js" */
 /** @import { Series } from "../page/series.js" */
@@ -51,7 +51,7 @@ function styledElements(shown, names) {
 export function growthChart(run, shown, names) {
   const curves = styledElements(shown, names).map(({ population, element: { growth }, style }) => {
     const step = population.curves_to_hz / (growth.length - 1);
-    const latest = lastRate(run, population.name);
+    const latest = lastRateTrace(run, population.name);
     const rate = latest ?? 0;
     const below = Math.min(Math.floor(rate / step), growth.length - 2);
     const part = Math.min(1, rate / step - below);
@@ -60,7 +60,7 @@ export function growthChart(run, shown, names) {
   });
   if (!curves.length) return null;
   return {
-    x: { label: "Firing rate (Hz)", zero: true },
+    x: { label: "Rate trace (Hz)", zero: true },
     y: { label: "Growth (elements/ms)" },
     marks: [
       { kind: "level", y: [0], color: "faint", width: 1 },
@@ -81,7 +81,7 @@ export function growthChart(run, shown, names) {
       ),
     ],
     caption:
-      "A dot is the population's latest mean rate. Above 0 it gains elements; below, it " +
+      "A dot is the population's latest mean rate trace. Above 0 it gains elements; below, it " +
       "loses them.",
     columns: () =>
       fromRows(

@@ -11,6 +11,15 @@ const MOST_AT_FIRST = 8;
 const groupOf = (population) => population.region ?? population.name;
 
 /**
+ * How far a rate is from its target, as a share of that or of 1 Hz. -1 without either.
+ * @param {number | null} rate
+ * @param {number | null} target
+ */
+export function missOf(rate, target) {
+  return rate == null || target == null ? -1 : Math.abs(rate - target) / Math.max(1, target);
+}
+
+/**
  * A colour for each population, or, beyond what colours tell apart, one for its copies in all
  * regions.
  * @param {Population[]} populations
@@ -39,9 +48,20 @@ export function populationPicker(onchange) {
     onchange();
   }
 
-  /** @param {Population[]} populations */
+  /**
+   * At first, those furthest from their targets are picked.
+   * @param {Population[]} populations
+   */
   function build(populations) {
-    const first = new Set(populations.slice(0, MOST_AT_FIRST).map(groupOf));
+    const room = new Set(populations.slice(0, MOST_AT_FIRST).map(groupOf)).size;
+    const worstFirst = populations
+      .map((one) => ({
+        group: groupOf(one),
+        miss: missOf(one.spike_rate_hz ?? null, one.target_hz),
+      }))
+      .sort((a, b) => b.miss - a.miss)
+      .map(({ group }) => group);
+    const first = new Set([...new Set(worstFirst)].slice(0, room));
     boxes = new Map(
       populations
         .map(groupOf)

@@ -1,6 +1,7 @@
 // Rates, synapses and elements against time.
 import { kindColor } from "../charts/colors.js";
 import { formatNumber } from "../page/numbers.js";
+import { known, sum } from "../page/series.js";
 
 /** @import { Chart, Mark } from "../charts/types.js" */
 /** @import { Series } from "../page/series.js" */
@@ -20,11 +21,33 @@ export function columnOf(run, column) {
 }
 
 /**
+ * The slow trace that growth follows, which is not the rate reached.
  * @param {Simulation} run
  * @param {string} population
  */
-export function lastRate(run, population) {
+export function lastRateTrace(run, population) {
   return columnOf(run, `rate_hz.${population}`).at(-1) ?? null;
+}
+
+/**
+ * Each population's firing rate over the last quarter of the run, and how it was counted.
+ * @param {Simulation} run
+ */
+export function reachedRates(run) {
+  const { populations, spike_rate_from_s: from_s, time_s = 0 } = run;
+  if (from_s != null) {
+    return {
+      rates: populations.map(({ spike_rate_hz }) => spike_rate_hz ?? null),
+      remark: `Spikes counted from ${formatNumber(from_s, 6)} to ${formatNumber(time_s, 6)} s.`,
+    };
+  }
+  const times = columnOf(run, "time_s");
+  const first = times.findIndex((time) => (time ?? 0) > 0.75 * (times.at(-1) ?? 0));
+  const rates = populations.map(({ name }) => {
+    const rows = known(columnOf(run, `spike_rate_hz.${name}`).slice(first));
+    return rows.length ? sum(rows) / rows.length : null;
+  });
+  return { rates, remark: "Spikes counted in the last quarter of the rows that are plotted." };
 }
 
 /**
@@ -106,7 +129,7 @@ export function timeCourses(run, label, wanted, references = []) {
  * @param {Shown[]} shown
  * @param {"rate_hz" | "spike_rate_hz"} [family]
  */
-export function ratesChart(run, shown, family = "rate_hz") {
+export function ratesChart(run, shown, family = "spike_rate_hz") {
   const rates = shown.map(({ style }) => ({ column: `${family}.${style.name}`, ...style }));
   const targets = shown.map(({ style: { name, color } }) => ({
     column: `target_hz.${name}`,
@@ -115,7 +138,8 @@ export function ratesChart(run, shown, family = "rate_hz") {
     color: shown.length > 2 ? "muted" : color,
     dash: DASHES[1],
   }));
-  return timeCourses(run, "Firing rate (Hz)", rates, targets) ?? "No population is picked.";
+  const label = family === "rate_hz" ? "Rate trace (Hz)" : "Firing rate (Hz)";
+  return timeCourses(run, label, rates, targets) ?? "No population is picked.";
 }
 
 /** @param {Simulation} run */

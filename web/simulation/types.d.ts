@@ -17,6 +17,8 @@ export interface Population {
   region?: string;
   size: number;
   target_hz: number | null;
+  /** Counted from the run's `spike_rate_from_s` to its `time_s`. */
+  spike_rate_hz?: number | null;
   /** Of the synapses onto it. */
   weight_unit: string;
   curves_to_hz: number;
@@ -33,6 +35,7 @@ export interface Stability {
   verdict: string;
   reasons: string[];
   critical_periods: { from_s: number; to_s: number }[];
+  silent_hub_count?: number;
   silent_hubs?: { population: string; neuron: number; synapses: number; rate_hz: number }[];
 }
 
@@ -91,10 +94,13 @@ export interface Simulation {
   reason?: string;
   warnings?: string[] | null;
   duration_s: number;
+  time_s?: number;
+  /** A run that left no summary, or one of the first release, has none. */
+  spike_rate_from_s?: number;
   fitness?: number | null;
   fitness_unit: string;
-  /** `meaning` is empty where a cost is its measure itself. */
-  costs: (Variable & { meaning: string })[];
+  /** `meaning` is empty where a cost is its measure itself. One with a target has `measure`. */
+  costs: (Variable & { meaning: string; measure?: number | null })[];
   variables: Variable[];
   populations: Population[];
   changes: { at_s: number; text: string }[];

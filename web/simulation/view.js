@@ -32,7 +32,7 @@ export function simulationView(onpick) {
   const [plasticKind, weightKind] = [choice("Show", draw), choice("Synapses", draw)];
   const [fieldKind, fieldTime] = [choice("Field", draw), choice("At", draw)];
   const testKind = choice("Objective", draw);
-  rateKind.offer(["rate trace", "spikes counted"]);
+  rateKind.offer(["spikes counted", "rate trace"]);
   direction.offer(["incoming", "outgoing"]);
 
   const learning = figure("Learning curve", { controls: [testKind] });
@@ -97,7 +97,7 @@ export function simulationView(onpick) {
 
   function draw() {
     shown = picker.pick(run.populations);
-    rates.show(ratesChart(run, shown, rateKind.index() ? "spike_rate_hz" : "rate_hz"));
+    rates.show(ratesChart(run, shown, rateKind.index() ? "rate_hz" : "spike_rate_hz"));
     const [byType, byTarget] = [synapsesChart(run), incomingChart(run, shown)];
     const regional = run.populations[0].region !== undefined;
     countKind.offer(byTarget ? ["by type", "by target population"] : [], regional ? 1 : 0);

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 
+#include "campaign/kept_inputs.hpp"
 #include "campaign/luck.hpp"
 #include "campaign/opening.hpp"
 #include "campaign/summary.hpp"
 #include "espalier/results/output_file.hpp"
+#include "espalier/simulator/validation.hpp"
 
 namespace espalier::experiments {
 namespace campaign {
@@ -24,6 +26,18 @@ void remove_earlier_answer(const std::filesystem::path& folder) {
   for (const char* name : {"summary.json", "best.json", "pareto.csv", "report.html"}) {
     std::filesystem::remove(folder / name);
   }
+}
+
+/// The winner's run warns of these too, but only once the time is spent.
+void warn_before_search(const Spec& spec, const CampaignOptions& options) {
+  if (spec.kind() != Spec::Kind::network) return;
+  const Scenario scenario = spec.scenario();
+  auto warnings = simulator::find_warnings(scenario.network, spec.seed());
+  if (auto rising =
+          fitness::rising_trace_warning(scenario.scoring.objectives, layout_of(scenario))) {
+    warnings.push_back(std::move(*rising));
+  }
+  for (const auto& warning : warnings) options.on_note("warning: " + warning);
 }
 
 std::string why_nothing_was_ok(const SearchResult& found) {
@@ -94,11 +108,37 @@ void export_files(const Session& session, const results::CampaignState& state) {
     write_front(session.folder / "pareto.csv", front_of(individuals_in(evaluations, session.info)));
   }
   if (const auto best = best_in_summary(state.summary); best && state.finished) {
-    results::write_atomically(session.folder / "best.json",
-                              session.spec.to_json({.folder = absolute(session.folder),
-                                                    .variables = to_variables(*best)}));
+    results::write_atomically(
+        session.folder / "best.json",
+        session.spec.to_json({.folder = absolute(session.folder),
+                              .variables = to_variables(*best),
+                              .moved_files = keep_inputs(session.spec, session.folder)}));
   }
   results::write_atomically(session.folder / "summary.json", state.summary);
+}
+
+CampaignResult run_in_store(const Spec& spec, results::Store& store, Evaluator& evaluator,
+                            const CampaignOptions& options, const Stopwatch& clock) {
+  results::CampaignState state = store.state();
+  ProgressMeter progress(options.on_progress, state.generations);
+  Ledger ledger(store, evaluator, progress, options.cancel);
+  const Session session{spec, store.info(), options.folder, state.generations, ledger, progress};
+  remove_unfinished_files(options.folder);
+
+  Ending ending;
+  if (!state.finished) {
+    if (options.on_note) warn_before_search(spec, options);
+    remove_earlier_answer(options.folder);
+    ending = search_and_choose(session);
+    ledger.flush();
+    ending.wall_s = wall_s_in_summary(state.summary) + clock.seconds();
+    state.generations_done = ledger.generations_done();
+    state.finished = ending.status == CampaignResult::Status::ok;
+    state.summary = summary_text(session, ending);
+    store.set_state(state);
+  }
+  export_files(session, state);
+  return {ending.status, ending.reason, state.summary};
 }
 
 }  // namespace
@@ -109,27 +149,15 @@ CampaignResult run_campaign(const Spec& spec, Evaluator& evaluator,
   const campaign::Stopwatch clock;
   campaign::check_can_begin(spec, options);
   const results::FolderLock lock(options.folder);
-  results::Store store = campaign::open_store(spec, lock, options);
-  results::CampaignState state = store.state();
-  campaign::ProgressMeter progress(options.on_progress, state.generations);
-  campaign::Ledger ledger(store, evaluator, progress, options.cancel);
-  const campaign::Session session{spec,   store.info(), options.folder, state.generations,
-                                  ledger, progress};
-  campaign::remove_unfinished_files(options.folder);
-
-  campaign::Ending ending;
-  if (!state.finished) {
-    campaign::remove_earlier_answer(options.folder);
-    ending = campaign::search_and_choose(session);
-    ledger.flush();
-    ending.wall_s = campaign::wall_s_in_summary(state.summary) + clock.seconds();
-    state.generations_done = ledger.generations_done();
-    state.finished = ending.status == CampaignResult::Status::ok;
-    state.summary = campaign::summary_text(session, ending);
-    store.set_state(state);
+  try {
+    results::Store store = campaign::open_store(spec, lock, options);
+    return campaign::run_in_store(spec, store, evaluator, options, clock);
+  } catch (const results::StoreHeld& held) {
+    return {
+        .status = CampaignResult::Status::interrupted,
+        .reason = fmt::format("{}, so the evaluations that ended since it took hold are not stored",
+                              held.what())};
   }
-  campaign::export_files(session, state);
-  return {ending.status, ending.reason, state.summary};
 }
 
 }  // namespace espalier::experiments

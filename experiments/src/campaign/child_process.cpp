@@ -55,6 +55,19 @@ class Channel {
   std::array<int, 2> ends_{-1, -1};
 };
 
+/// All that the forks need, prepared before them.
+struct ChildLaunch {
+  std::vector<char*> arguments, environment;
+  const char* folder = nullptr;
+};
+
+/// As exec takes them, which does not write to them.
+std::vector<char*> null_terminated(const std::vector<std::string>& words) {
+  std::vector<char*> pointers(words.size() + 1, nullptr);
+  for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = const_cast<char*>(words[i].c_str());
+  return pointers;
+}
+
 void send_verdict(ChildResult::End end, int code) {
   const ChildVerdict verdict{end, code};
   [[maybe_unused]] const auto written = ::write(verdict_descriptor, &verdict, sizeof verdict);
@@ -75,14 +88,16 @@ void keep_only(std::array<int, 4> kept) {
   }
 }
 
-[[noreturn]] void become_program(char* const* arguments, const char* folder) {
+[[noreturn]] void become_program(const ChildLaunch& launch) {
   ::setpgid(0, 0);
   ::prctl(PR_SET_PDEATHSIG, SIGKILL);
   for (int signal = 1; signal < NSIG; ++signal) std::signal(signal, SIG_DFL);
   sigset_t none;
   sigemptyset(&none);
   ::sigprocmask(SIG_SETMASK, &none, nullptr);
-  if (::chdir(folder) == 0) ::execvp(arguments[0], arguments);
+  if (::chdir(launch.folder) == 0) {
+    ::execvpe(launch.arguments[0], launch.arguments.data(), launch.environment.data());
+  }
   send_verdict(ChildResult::End::not_started, errno);
   ::_exit(127);
 }
@@ -107,14 +122,14 @@ bool kill_own_children() {
 }
 
 /// All signals are blocked on entry.
-[[noreturn]] void become_keeper(char* const* arguments, const char* folder, pid_t parent) {
+[[noreturn]] void become_keeper(const ChildLaunch& launch, pid_t parent) {
   ::setpgid(0, 0);
   ::prctl(PR_SET_CHILD_SUBREAPER, 1);
   ::prctl(PR_SET_PDEATHSIG, SIGTERM);
   if (::getppid() != parent) ::_exit(0);
   std::signal(SIGCHLD, SIG_DFL);
   const pid_t program = ::fork();
-  if (program == 0) become_program(arguments, folder);
+  if (program == 0) become_program(launch);
   if (program < 0) {
     send_verdict(ChildResult::End::not_started, errno);
     ::_exit(0);
@@ -146,9 +161,8 @@ bool kill_own_children() {
 class Keeper {
  public:
   Keeper(const ChildRequest& request, std::array<int, 4> descriptors) {
-    std::vector<std::string> words = request.arguments;
-    std::vector<char*> arguments(words.size() + 1, nullptr);
-    for (std::size_t i = 0; i < words.size(); ++i) arguments[i] = words[i].data();
+    const ChildLaunch launch{null_terminated(request.arguments),
+                             null_terminated(request.environment), request.folder.c_str()};
     sigset_t all, before;
     sigfillset(&all);
     ::pthread_sigmask(SIG_SETMASK, &all, &before);
@@ -156,7 +170,7 @@ class Keeper {
     process_ = ::fork();
     if (process_ == 0) {
       keep_only(descriptors);
-      become_keeper(arguments.data(), request.folder.c_str(), parent);
+      become_keeper(launch, parent);
     }
     const int cause = errno;
     ::pthread_sigmask(SIG_SETMASK, &before, nullptr);

@@ -15,6 +15,7 @@ constexpr std::size_t most_stderr_bytes = 64 << 20;
 
 struct ChildRequest {
   std::vector<std::string> arguments;
+  std::vector<std::string> environment;  ///< All of it, as NAME=VALUE.
   std::filesystem::path folder;
   std::string input;
   std::optional<double> timeout_s;

@@ -10,6 +10,7 @@
 #include <thread>
 
 #include "campaign/child_process.hpp"
+#include "campaign/command_environment.hpp"
 #include "campaign/optimizees.hpp"
 
 namespace espalier::experiments::campaign {
@@ -87,7 +88,7 @@ class CommandOptimizee final : public Optimizee {
 
   Score evaluate(const Trial& trial, const Resources& resources) const override {
     const ChildResult child =
-        run_child({spec_.command(), spec_.command_folder(),
+        run_child({spec_.command(), command_environment(), spec_.command_folder(),
                    command_input(all_variables(spec_, trial.variables), trial.seed),
                    spec_.timeout_s(), resources.cancel});
     Score score = judge(child, trial);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <utility>
 
 #include "campaign/luck.hpp"
@@ -27,6 +28,13 @@ Evaluation scored(Evaluation asked, Score score) {
   asked.simulated_s = score.simulated_s;
   asked.wall_s = score.wall_s;
   asked.course = std::move(score.course);
+  asked.spike_rates_hz = std::move(score.spike_rates_hz);
+  asked.measures = asked.ok() ? std::move(score.measures) : NamedNumbers{};
+  for (auto* numbers : {&asked.spike_rates_hz, &asked.measures}) {
+    std::erase_if(*numbers, [](const auto& entry) { return !std::isfinite(entry.second); });
+  }
+  asked.diagnosis = std::move(score.diagnosis);
+  asked.first_format = false;
   return asked;
 }
 
@@ -56,6 +64,14 @@ std::vector<Evaluation> Ledger::obtain(const std::vector<Request>& requests) {
           "start a new campaign from this one's best with --out and --warm-start",
           asked.individual, asked.generation, results::name_of(asked.phase), store_.info().build));
     }
+  }
+  if (!missing.empty() && missing[0]->phase == Phase::search &&
+      missing[0]->generation < generations_done_) {
+    throw results::BadStore(fmt::format(
+        "{} is damaged: generation {}, individual {}, task {} is missing. Restore it from a copy, "
+        "or start again in another folder with --out",
+        results::store_path(store_.folder()).string(), missing[0]->generation,
+        missing[0]->individual, missing[0]->task));
   }
   progress_.begin_batch(requests.size() - trials.size(), requests.size());
   evaluator_.run(
@@ -107,7 +123,14 @@ void Ledger::flush() {
     since_write_ = {};
   }
   if (rows.empty() && generations_written_ == generations_done_) return;
-  store_.add(rows, generations_done_);
+  try {
+    store_.add(rows, generations_done_);
+  } catch (...) {
+    // No later write may call their generation done without them.
+    const std::scoped_lock lock(noting_);
+    unwritten_.insert(unwritten_.end(), rows.begin(), rows.end());
+    throw;
+  }
   generations_written_ = generations_done_;
 }
 

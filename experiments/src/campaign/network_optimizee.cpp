@@ -1,34 +1,40 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "campaign/optimizees.hpp"
 #include "campaign/racing.hpp"
 #include "espalier/experiments/simulate.hpp"
+#include "spec/size_limits.hpp"
 
 namespace espalier::experiments::campaign {
 namespace {
 
-Score score_of_run(const RunOutcome& outcome) {
+Score score_of_run(const RunOutcome& outcome, const fitness::Stability& stability) {
   if (outcome.status == RunStatus::running) throw Interrupted();
   Score score{.status = std::string(to_string(outcome.status)),
               .reason = outcome.reason,
               .fitness = outcome.fitness,
               .costs = outcome.costs,
-              .simulated_s = outcome.simulated_s};
+              .simulated_s = outcome.simulated_s,
+              .measures = outcome.measures,
+              .diagnosis = {.warnings = outcome.warnings}};
+  if (outcome.status == RunStatus::ok) {
+    score.diagnosis.verdict = fitness::to_string(stability.verdict);
+    score.diagnosis.reasons = stability.reasons;
+  }
   for (const auto& population : outcome.populations) {
     score.rates_hz.emplace_back(population.name, population.rate_hz);
+    score.spike_rates_hz.emplace_back(population.name, population.spike_rate_hz);
     if (population.target_hz) score.targets_hz.emplace_back(population.name, *population.target_hz);
   }
   return score;
 }
 
-/// A cost that cannot be measured yet gets the benefit of the doubt.
-std::vector<double> costs_so_far(const RunOutcome& outcome) {
-  std::vector<double> costs;
-  for (const auto& [name, cost] : outcome.costs) costs.push_back(std::isfinite(cost) ? cost : 0);
-  return costs;
+Score score_at_end(ScenarioRun& run) {
+  const RunOutcome outcome = run.finish();
+  return score_of_run(outcome,
+                      outcome.status == RunStatus::ok ? run.stability() : fitness::Stability{});
 }
 
 bool element_grew(const std::string& name, const simulator::Network& network,
@@ -76,8 +82,11 @@ Score run_raced(ScenarioRun& run, const Race& race) {
   for (simulator::Step passed = 1; passed < checkpoints; ++passed) {
     if (!run.advance_to(first + steps * passed / checkpoints)) break;
     RunOutcome outcome = run.outcome();
-    course.push_back(costs_so_far(outcome));
-    if (waiting_to_start(run, before, 2 * passed <= checkpoints)) waited = course.size();
+    const Checkpoint checkpoint = checkpoint_of(outcome.costs, run.scenario().scoring);
+    course.push_back(checkpoint.costs);
+    if (!checkpoint.fair || waiting_to_start(run, before, 2 * passed <= checkpoints)) {
+      waited = course.size();
+    }
     // Without a new row since the last checkpoint, it would seem to stand still.
     const auto& row = run.latest_row();
     const bool stale = before && row && before->sample.step == row->sample.step;
@@ -85,17 +94,16 @@ Score run_raced(ScenarioRun& run, const Race& race) {
     const std::size_t unjudged = stale ? course.size() : waited;
     if (const auto reason = reason_to_drop(course, unjudged, race, run.scenario().scoring)) {
       outcome.status = RunStatus::failed;
-      Score score = score_of_run(outcome);
+      Score score = score_of_run(outcome, {});
       score.status = "stopped";
       score.reason = fmt::format("stopped at {:g} s: {}", run.now_s(), *reason);
       score.course = std::move(course);
       return score;
     }
   }
-  const RunOutcome outcome = run.finish();
-  Score score = score_of_run(outcome);
-  if (outcome.status == RunStatus::ok && course.size() + 1 == race_checkpoints) {
-    course.push_back(costs_so_far(outcome));
+  Score score = score_at_end(run);
+  if (score.status == "ok" && course.size() + 1 == race_checkpoints) {
+    course.push_back(checkpoint_of(score.costs, run.scenario().scoring).costs);
     score.course = std::move(course);
   }
   return score;
@@ -118,13 +126,17 @@ class NetworkOptimizee final : public Optimizee {
     return with_extra_costs(std::move(score), spec_.scenario(trial.variables), rows);
   }
 
+  double memory_bytes(const Trial& trial) const override {
+    return reading::peak_memory_bytes(spec_.scenario(trial.variables));
+  }
+
  private:
   Score run(const Trial& trial, const Resources& resources, std::vector<fitness::Row>& rows) const {
     ScenarioRun run(spec_.scenario(trial.variables), trial.seed,
                     {.threads = resources.threads, .cancel = resources.cancel});
     if (!extra_.empty()) run.on_row([&](const TraceRow& row) { rows.push_back(row.row); });
     // An extra cost is known only at the end, and could save any run.
-    return trial.race && extra_.empty() ? run_raced(run, *trial.race) : score_of_run(run.finish());
+    return trial.race && extra_.empty() ? run_raced(run, *trial.race) : score_at_end(run);
   }
 
   Score record(const Trial& trial, const Resources& resources,
@@ -136,7 +148,8 @@ class NetworkOptimizee final : public Optimizee {
     if (!extra_.empty()) {
       options.on_row = [&](const TraceRow& row, double) { rows.push_back(row.row); };
     }
-    return score_of_run(simulate(single, options).outcome);
+    const SimulateResult result = simulate(single, options);
+    return score_of_run(result.outcome, result.stability);
   }
 
   Score with_extra_costs(Score score, const Scenario& scenario,

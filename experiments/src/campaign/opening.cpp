@@ -5,13 +5,19 @@
 #include <algorithm>
 #include <climits>
 
+#include "campaign/kept_inputs.hpp"
 #include "espalier/experiments/stored_campaign.hpp"
+#include "spec/canonical.hpp"
 
 namespace espalier::experiments::campaign {
 namespace {
 
 void give_note(const CampaignOptions& options, const std::string& text) {
   if (options.on_note) options.on_note(text);
+}
+
+results::StoreWaiting waiting_for(const CampaignOptions& options) {
+  return {options.cancel, options.on_note};
 }
 
 int as_count(std::size_t count) { return static_cast<int>(std::min<std::size_t>(count, INT_MAX)); }
@@ -74,6 +80,9 @@ results::Store new_store(const Spec& spec, const results::FolderLock& lock,
   info.identity = spec.canonical();
   info.spec_folder = spec.folder().string();
   for (const auto& file : spec.files()) info.files.push_back({file.name, file.hash});
+  if (const auto copies = keep_inputs(spec, lock.folder()); !copies.empty()) {
+    info.portable_spec = spec.to_json({.campaign_keys = true, .moved_files = copies});
+  }
   info.build = build_description();
   info.model = model_name(spec.kind());
   info.method = plan.settings.method;
@@ -92,7 +101,7 @@ results::Store new_store(const Spec& spec, const results::FolderLock& lock,
     give_note(options, fmt::format("Starting from the {} best points of another campaign.",
                                    info.warm_start.size()));
   }
-  return {lock, info};
+  return {lock, info, waiting_for(options)};
 }
 
 /// Such a campaign holds nothing to keep, and its cause may since have been fixed.
@@ -107,7 +116,7 @@ bool failed_throughout(const results::Store& store) {
 
 void check_unchanged(const Spec& spec, const results::Store& store,
                      const std::filesystem::path& folder) {
-  auto changes = differences(store.info().identity, spec.canonical());
+  auto changes = reading::changes_since(spec, store.info().identity, store.info().spec);
   if (changes.empty()) changes = changed_files(spec, store.info());
   if (changes.empty()) return;
   std::vector<std::string> lines{fmt::format(
@@ -176,7 +185,7 @@ void check_can_begin(const Spec& spec, const CampaignOptions& options) {
 results::Store open_store(const Spec& spec, const results::FolderLock& lock,
                           const CampaignOptions& options) {
   if (results::holds_campaign(lock.folder())) {
-    results::Store store(lock);
+    results::Store store(lock, waiting_for(options));
     if (!failed_throughout(store)) {
       check_unchanged(spec, store, lock.folder());
       if (store.info().build != build_description()) {
@@ -201,22 +210,6 @@ std::unique_ptr<optimizers::Optimizer> first_optimizer(const Spec& spec,
   // Racing trades evaluations that run side by side for fewer of them.
   if (spec.optimizer().racing && info.method == "bayesian") settings.keys.try_emplace("heats", 5.0);
   return optimizers::make_optimizer(problem_of(spec, info.warm_start), settings);
-}
-
-std::vector<std::string> changed_files(const Spec& spec, const results::CampaignInfo& info) {
-  std::vector<std::string> changes;
-  for (const auto& stored : info.files) {
-    const auto same = [&](const NamedFile& file) { return file.hash == stored.hash; };
-    const auto named =
-        std::find_if(spec.files().begin(), spec.files().end(),
-                     [&](const NamedFile& file) { return file.name == stored.path; });
-    if (named != spec.files().end()
-            ? !same(*named)
-            : std::none_of(spec.files().begin(), spec.files().end(), same)) {
-      changes.push_back(fmt::format("the content of the file {}", stored.path));
-    }
-  }
-  return changes;
 }
 
 }  // namespace espalier::experiments::campaign

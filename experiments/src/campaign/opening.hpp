@@ -17,7 +17,4 @@ results::Store open_store(const Spec& spec, const results::FolderLock& lock,
 std::unique_ptr<optimizers::Optimizer> first_optimizer(const Spec& spec,
                                                        const results::CampaignInfo& info);
 
-/// One line for each of the spec's files whose content is not the stored one.
-std::vector<std::string> changed_files(const Spec& spec, const results::CampaignInfo& info);
-
 }  // namespace espalier::experiments::campaign

@@ -60,6 +60,7 @@ Score score_costs(const Spec& spec, const Variables& point, const NamedNumbers& 
     if (!measured) return missing_cost(objective.measure, costs);
     score.costs.emplace_back(
         objective.name, objective.target ? std::abs(*measured - *objective.target) : *measured);
+    if (objective.target) score.measures.emplace_back(objective.name, *measured);
     weights.push_back(objective.weight);
   }
   for (const auto& [name, value] : score.costs) {

@@ -17,7 +17,7 @@ using results::Course;
 constexpr std::size_t pace_window = 3;
 /// A run is given credit for this many times its pace.
 constexpr double pace_credit = 2;
-/// Costs within this share of a leader's may be that leader's, with other luck.
+/// Another seed may change a cost by this share of its height above the least that it can be.
 constexpr double luck_share = 0.2;
 constexpr std::size_t most_leaders = 3, most_on_front = 64;
 
@@ -33,9 +33,13 @@ bool higher_is_better(std::size_t cost, const Scoring& scoring) {
   return scoring.combine != fitness::Combine::pareto && scoring.objectives[cost].weight < 0;
 }
 
-/// The cost, moved in the direction that the fitness likes. No measure is below 0.
-double improved(double value, double by, std::size_t cost, const Scoring& scoring) {
-  return higher_is_better(cost, scoring) ? value + by : std::max(value - by, 0.0);
+double least_of(std::size_t cost, const Scoring& scoring) {
+  return fitness::least_cost(scoring.objectives[cost]);
+}
+
+/// The cost, moved in the direction that the fitness likes.
+double improved(double value, double by, double least, std::size_t cost, const Scoring& scoring) {
+  return higher_is_better(cost, scoring) ? value + by : std::max(value - by, least);
 }
 
 /// How much a cost got better in each interval, between two checkpoints.
@@ -61,27 +65,33 @@ Costs best_hope(const Course& course, const Scoring& scoring) {
     // The middles of those two spans are half a window apart.
     const double gathering = 2 * std::max(latest - std::max(before, 0.0), 0.0) / pace_window;
     const double way = pace_credit * pace * left + gathering * left * left / 2;
-    hope[i] = improved(hope[i], way, i, scoring);
+    hope[i] = improved(hope[i], way, least_of(i, scoring), i, scoring);
   }
   return hope;
 }
 
-/// Where a stopped run would probably have ended: its gains fade, and do not halve a cost.
-Costs likely_end(const Course& course, const Scoring& scoring) {
+/// Where a stopped run would probably have ended: its gains fade, and do not halve a cost's height.
+Costs likely_end(const results::Evaluation& row, const Scoring& scoring) {
+  const Course& course = row.course;
   Costs end = course.back();
   if (course.size() <= pace_window) return end;
   const std::size_t now = course.size() - 1;
   const auto left = static_cast<double>(race_checkpoints - course.size());
   for (std::size_t i = 0; i < end.size(); ++i) {
     const double gain = gain_between(course, now - pace_window, now, i, scoring);
-    end[i] = improved(end[i], std::clamp(gain * left / 2, 0.0, end[i] / 2), i, scoring);
+    // The release that wrote format 1 took 0 for every least cost. To resume its campaign, the
+    // optimizer must be told again what it was told then.
+    const double least = row.first_format ? 0 : least_of(i, scoring);
+    const double way = std::min(std::max(gain * left / 2, 0.0), (end[i] - least) / 2);
+    end[i] = improved(end[i], way, least, i, scoring);
   }
   return end;
 }
 
 bool clearly_behind(Costs costs, const Costs& leader, const Scoring& scoring) {
   for (std::size_t i = 0; i < costs.size(); ++i) {
-    costs[i] = improved(costs[i], luck_share * costs[i], i, scoring);
+    const double least = least_of(i, scoring);
+    costs[i] = improved(costs[i], luck_share * (costs[i] - least), least, i, scoring);
   }
   if (scoring.combine != fitness::Combine::pareto) {
     return fitness_of_costs(costs, scoring) < fitness_of_costs(leader, scoring);
@@ -91,6 +101,17 @@ bool clearly_behind(Costs costs, const Costs& leader, const Scoring& scoring) {
 }
 
 }  // namespace
+
+Checkpoint checkpoint_of(const NamedNumbers& costs, const Scoring& scoring) {
+  Checkpoint checkpoint;
+  for (std::size_t i = 0; i < costs.size(); ++i) {
+    const bool known = std::isfinite(costs[i].second);
+    checkpoint.costs.push_back(known ? costs[i].second : least_of(i, scoring));
+    // Where more is better, no number is the best that it could be.
+    if (!known && higher_is_better(i, scoring)) checkpoint.fair = false;
+  }
+  return checkpoint;
+}
 
 std::optional<std::string> reason_to_drop(const Course& course, std::size_t waited,
                                           const Race& race, const Scoring& scoring) {
@@ -181,8 +202,7 @@ void Referee::keep_the_leaders() {
 optimizers::Outcome Referee::estimate(std::span<const results::Evaluation> rows) const {
   double sum = 0;
   for (const auto& row : rows) {
-    sum +=
-        row.fitness ? *row.fitness : fitness_of_costs(likely_end(row.course, scoring_), scoring_);
+    sum += row.fitness ? *row.fitness : fitness_of_costs(likely_end(row, scoring_), scoring_);
   }
   return {.fitness = sum / static_cast<double>(rows.size()),
           .status = optimizers::Outcome::Status::stopped};

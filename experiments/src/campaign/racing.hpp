@@ -6,6 +6,7 @@
 
 #include "espalier/experiments/optimizee.hpp"
 #include "espalier/optimizers/optimizer.hpp"
+#include "espalier/optimizers/pareto.hpp"
 
 namespace espalier::experiments {
 
@@ -18,6 +19,14 @@ struct Race {
 namespace campaign {
 
 constexpr std::size_t race_checkpoints = 20;
+
+struct Checkpoint {
+  optimizers::Costs costs;
+  bool fair = true;  ///< Whether the run may be judged on them.
+};
+
+/// A cost that cannot be measured yet gets the benefit of the doubt.
+Checkpoint checkpoint_of(const NamedNumbers& costs, const Scoring& scoring);
 
 /// Why a run with this course so far should stop, if it should. Its first `waited` checkpoints came
 /// before it was under way, and say nothing of its pace.

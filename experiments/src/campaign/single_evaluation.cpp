@@ -23,6 +23,7 @@ Score evaluate_into_folder(const Spec& spec, const Optimizee& optimizee,
   if (!score.fitness) summary["reason"] = score.reason;
   summary["costs"] = nlohmann::ordered_json::object();
   for (const auto& [name, cost] : score.costs) summary["costs"][name] = cost;
+  for (const auto& [name, value] : score.measures) summary["measures"][name] = value;
   summary["fitness"] = nullptr;
   if (score.fitness) summary["fitness"] = *score.fitness;
   summary["seed"] = spec.seed();

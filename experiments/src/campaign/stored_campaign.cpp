@@ -5,11 +5,12 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
+#include <nlohmann/json.hpp>
 
 #include "campaign/luck.hpp"
-#include "campaign/opening.hpp"
 #include "campaign/racing.hpp"
 #include "campaign/summary.hpp"
+#include "espalier/results/output_file.hpp"
 
 namespace espalier::experiments {
 namespace {
@@ -39,33 +40,24 @@ std::string outcome_in_words(const results::Evaluation& row) {
   return fmt::format("{} ({})", row.status, row.reason.substr(0, row.reason.find('\n')));
 }
 
+/// Format 1 has 0 for a cost that could not be measured yet, where the least possible stands now.
+bool same_course(const results::Evaluation& stored, const results::Evaluation& now) {
+  const auto same_cost = [&](double a, double b) {
+    return a == b || (stored.first_format && a == 0);
+  };
+  return std::equal(stored.course.begin(), stored.course.end(), now.course.begin(),
+                    now.course.end(), [&](const auto& a, const auto& b) {
+                      return std::equal(a.begin(), a.end(), b.begin(), b.end(), same_cost);
+                    });
+}
+
 bool same_outcome(const results::Evaluation& a, const results::Evaluation& b) {
   return a.status == b.status && a.fitness == b.fitness &&
          campaign::to_variables(a.costs) == campaign::to_variables(b.costs) &&
-         (a.status != "stopped" || a.course == b.course);
+         (a.status != "stopped" || same_course(a, b));
 }
 
 }  // namespace
-
-Spec stored_spec(const results::StoreReader& store) {
-  const auto& info = store.info();
-  const bool needs_folder = !info.files.empty() || info.model == "command";
-  std::error_code ignored;
-  if (needs_folder && !std::filesystem::is_directory(info.spec_folder, ignored)) {
-    throw BadInput(fmt::format(
-        "the campaign needs the files in its spec's folder, {}, which is gone. Restore that, or "
-        "move both folders together, so that the way from one to the other stays the same",
-        info.spec_folder));
-  }
-  Spec spec = Spec::parse(info.spec, info.spec_folder, {.own_model = info.model == "custom"},
-                          "the stored spec");
-  if (const auto changes = campaign::changed_files(spec, info); !changes.empty()) {
-    throw BadInput(fmt::format(
-        "{} has changed since the campaign ran, so its evaluations cannot be repeated; restore it",
-        changes.front()));
-  }
-  return spec;
-}
 
 std::vector<NamedNumbers> best_points(const results::StoreReader& store, std::size_t count) {
   std::vector<NamedNumbers> points;
@@ -149,12 +141,18 @@ void check_validation_file(const std::filesystem::path& file) {
   std::string heading;
   if (!std::getline(std::ifstream(file), heading)) return;
   if (heading.starts_with(campaign::kEvaluationsHeading)) return;
+  if (nlohmann::json::parse(std::ifstream(file), nullptr, false).contains("validated")) return;
   throw BadInput(file.string() + " is in the way, and is not from `validate`; move it");
 }
 
 void write_validation(const std::filesystem::path& file,
                       const std::vector<results::Evaluation>& rows) {
   campaign::write_evaluations(file, {rows.begin(), rows.end()}, results::Phase::validation);
+}
+
+void write_validation_summary(const std::filesystem::path& file, const NamedNumbers& point,
+                              const std::vector<results::Evaluation>& rows) {
+  results::write_atomically(file, campaign::validation_text(point, rows));
 }
 
 std::optional<Spread> spread_of(std::vector<double> values) {

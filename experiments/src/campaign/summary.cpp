@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <map>
 #include <nlohmann/json.hpp>
 
 #include "espalier/experiments/stored_campaign.hpp"
@@ -20,12 +21,24 @@ SummaryJson named_json(std::span<const NamedNumbers::value_type> numbers) {
   return object;
 }
 
-void add_outcome(SummaryJson& entry, const NamedNumbers& costs, const NamedNumbers& rates_hz,
-                 const NamedNumbers& targets_hz) {
-  entry["costs"] = named_json(costs);
-  if (rates_hz.empty()) return;
-  entry["rates_hz"] = named_json(rates_hz);
-  entry["targets_hz"] = named_json(targets_hz);
+/// Of an Evaluation or an Individual.
+template <class Outcome>
+void add_outcome(SummaryJson& entry, const Outcome& outcome) {
+  entry["costs"] = named_json(outcome.costs);
+  if (!outcome.measures.empty()) entry["measures"] = named_json(outcome.measures);
+  if (!outcome.spike_rates_hz.empty()) entry["spike_rates_hz"] = named_json(outcome.spike_rates_hz);
+  if (outcome.rates_hz.empty()) return;
+  entry["rates_hz"] = named_json(outcome.rates_hz);
+  entry["targets_hz"] = named_json(outcome.targets_hz);
+}
+
+void add_stability(SummaryJson& entry, const results::Diagnosis& diagnosis) {
+  if (diagnosis.verdict.empty()) return;
+  entry["stability"] = {{"verdict", diagnosis.verdict}, {"reasons", diagnosis.reasons}};
+}
+
+std::string summary_dump(const SummaryJson& summary) {
+  return summary.dump(2, ' ', false, SummaryJson::error_handler_t::replace) + '\n';
 }
 
 SummaryJson validated_json(const std::vector<Evaluation>& rows) {
@@ -45,9 +58,12 @@ SummaryJson validated_json(const std::vector<Evaluation>& rows) {
   if (const auto all = results::individuals_of(rows, 0); !all.empty() && !all[0].fitness) {
     validated["reason"] = all[0].status + ": " + all[0].reason;
   }
-  for (const auto& mean : results::individuals_of(ok, 0)) {
-    add_outcome(validated, mean.costs, mean.rates_hz, mean.targets_hz);
+  for (const auto& mean : results::individuals_of(ok, 0)) add_outcome(validated, mean);
+  std::map<std::string, int> verdicts;
+  for (const auto& row : ok) {
+    if (!row.diagnosis.verdict.empty()) ++verdicts[row.diagnosis.verdict];
   }
+  if (!verdicts.empty()) validated["verdicts"] = verdicts;
   return validated;
 }
 
@@ -59,7 +75,8 @@ SummaryJson test_json(const Session& session, const Evaluation& row) {
   test["status"] = row.status;
   if (!row.ok()) test["reason"] = row.reason;
   test["fitness"] = row.fitness ? SummaryJson(*row.fitness) : nullptr;
-  add_outcome(test, row.costs, row.rates_hz, row.targets_hz);
+  add_outcome(test, row);
+  add_stability(test, row.diagnosis);
   if (is_directory(session.folder / test_folder(row.individual))) {
     test["folder"] = test_folder(row.individual).string();
   }
@@ -77,6 +94,7 @@ SummaryJson best_json(const Session& session, const Winner& winner) {
   }
   if (winner.validation.empty()) return best;
   best["validated"] = validated_json(winner.validation);
+  if (winner.own_run) add_stability(best, winner.own_run->diagnosis);
   best["test"] = SummaryJson::array();
   for (const auto& row : winner.tests) best["test"].push_back(test_json(session, row));
   return best;
@@ -128,6 +146,14 @@ std::vector<std::string> warnings_on(const Session& session, const Winner& winne
   } else if (start.fitness > best.fitness) {
     warnings.emplace_back("on fresh seeds, the starting point scored better than the winner");
   }
+  if (!winner.own_run) return warnings;
+  if (!winner.own_run->ok()) {
+    warnings.push_back(fmt::format("the winner's run in best/ ended as {}: {}",
+                                   winner.own_run->status, winner.own_run->reason));
+  }
+  for (const auto& warning : winner.own_run->diagnosis.warnings) {
+    warnings.push_back("in the winner's run, " + warning);
+  }
   return warnings;
 }
 
@@ -174,7 +200,12 @@ std::string summary_text(const Session& session, const Ending& ending) {
   summary["wall_s"] = ending.wall_s;
   if (session.info.model == "network") summary["simd"] = simulator::active_simd();
   summary["build"] = build_description();
-  return summary.dump(2, ' ', false, SummaryJson::error_handler_t::replace) + '\n';
+  return summary_dump(summary);
+}
+
+std::string validation_text(const NamedNumbers& point, const std::vector<Evaluation>& rows) {
+  return summary_dump(
+      {{"format", 1}, {"variables", named_json(point)}, {"validated", validated_json(rows)}});
 }
 
 std::optional<NamedNumbers> best_in_summary(const std::string& summary) {

@@ -17,6 +17,9 @@ struct Ending {
 
 std::string summary_text(const Session& session, const Ending& ending);
 
+/// The text of robustness.json.
+std::string validation_text(const NamedNumbers& point, const std::vector<Evaluation>& rows);
+
 /// `best.variables`, if it has them.
 std::optional<NamedNumbers> best_in_summary(const std::string& summary);
 /// 0 for an empty text.

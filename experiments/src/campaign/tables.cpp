@@ -32,16 +32,21 @@ void write_number_cells(results::CsvWriter& csv, const std::vector<std::string>&
 
 void write_evaluations(const std::filesystem::path& file, const Evaluations& evaluations,
                        Phase phase) {
-  std::vector<std::string> variables, costs;
+  std::vector<std::string> variables, costs, measures, populations;
   for (const auto& row : evaluations) {
     if (row.phase != phase) continue;
     gather_names(variables, row.variables);
     gather_names(costs, row.costs);
+    gather_names(measures, row.measures);
+    if (phase != Phase::search) gather_names(populations, row.spike_rates_hz);
   }
   results::CsvWriter csv(file, results::OutputFile::Mode::atomic);
   csv.cell(kEvaluationsHeading);
   write_name_cells(csv, "variables.", variables);
   write_name_cells(csv, "costs.", costs);
+  write_name_cells(csv, "measures.", measures);
+  write_name_cells(csv, "spike_rate_hz.", populations);
+  if (!populations.empty()) csv.cell("stability");
   csv.end_row();
   for (const auto& row : evaluations) {
     if (row.phase != phase) continue;
@@ -49,6 +54,9 @@ void write_evaluations(const std::filesystem::path& file, const Evaluations& eva
     csv.text(row.status).number(row.fitness.value_or(NAN));
     write_number_cells(csv, variables, row.variables);
     write_number_cells(csv, costs, row.costs);
+    write_number_cells(csv, measures, row.measures);
+    write_number_cells(csv, populations, row.spike_rates_hz);
+    if (!populations.empty()) csv.text(row.diagnosis.verdict);
     csv.end_row();
   }
   csv.close();
@@ -81,17 +89,20 @@ Front front_of(std::span<const Individual> individuals) {
 }
 
 void write_front(const std::filesystem::path& file, const Front& front) {
-  std::vector<std::string> variables;
+  std::vector<std::string> variables, measures;
+  for (const auto& member : front.individuals) gather_names(measures, member.measures);
   if (!front.individuals.empty()) gather_names(variables, front.individuals.front().variables);
   results::CsvWriter csv(file, results::OutputFile::Mode::atomic);
   csv.cell("generation,individual,fitness");
   write_name_cells(csv, "variables.", variables);
   write_name_cells(csv, "costs.", front.cost_names);
+  write_name_cells(csv, "measures.", measures);
   csv.end_row();
   for (const auto& member : front.individuals) {
     csv.integer(member.generation).integer(member.individual).number(member.fitness.value_or(NAN));
     write_number_cells(csv, variables, member.variables);
     write_number_cells(csv, front.cost_names, member.costs);
+    write_number_cells(csv, measures, member.measures);
     csv.end_row();
   }
   csv.close();

@@ -9,7 +9,8 @@ namespace espalier::experiments::campaign {
 inline constexpr std::string_view kEvaluationsHeading =
     "generation,individual,task,seed,status,fitness";
 
-/// In the form of evaluations.csv, with the rows of one phase.
+/// In the form of evaluations.csv, with the rows of one phase. After the search, a network's rows
+/// end with its rates and its stability verdict.
 void write_evaluations(const std::filesystem::path& file, const Evaluations& evaluations,
                        Phase phase = Phase::search);
 

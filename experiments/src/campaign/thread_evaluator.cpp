@@ -8,7 +8,9 @@
 #include <chrono>
 #include <cmath>
 
+#include "campaign/memory_budget.hpp"
 #include "espalier/experiments/evaluator.hpp"
+#include "spec/size_limits.hpp"
 
 namespace espalier::experiments {
 namespace {
@@ -25,7 +27,11 @@ class ThreadEvaluator final : public Evaluator {
 
   void run(std::span<const Trial> trials, const Receiver& receive,
            const std::atomic<bool>* cancel) override {
-    const int lanes = static_cast<int>(std::min<std::size_t>(threads_, trials.size()));
+    const int wanted = static_cast<int>(std::min<std::size_t>(threads_, trials.size()));
+    const double bytes = campaign::largest_bytes(optimizee_, trials);
+    const double memory_bytes = reading::available_memory_bytes();
+    const int lanes = std::min(wanted, campaign::evaluations_that_fit(bytes, memory_bytes));
+    memory_note_.give_if_due(wanted, lanes, bytes, memory_bytes);
     std::atomic<std::size_t> next = 0;
     // Trials are handed out one at a time, as their times differ widely.
     const auto work = [&](int lane) {
@@ -55,6 +61,7 @@ class ThreadEvaluator final : public Evaluator {
   int threads_;
   tbb::global_control allowance_;
   tbb::task_arena arena_;
+  campaign::MemoryNote memory_note_;
 };
 
 /// The store and the optimizers take finite numbers only, whatever an optimizee returns.

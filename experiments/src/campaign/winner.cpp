@@ -129,7 +129,10 @@ Winner choose_winner(const Session& session, const SearchResult& found) {
                 first.individual ? first.individual->fitness.value_or(0) : first.mean()};
   session.progress.begin_final_stage(0);
   for (auto& row : session.ledger.obtain(measurements_of(session, winner.variables, runs))) {
-    if (row.phase == Phase::best) continue;
+    if (row.phase == Phase::best) {
+      winner.own_run = std::move(row);
+      continue;
+    }
     auto& rows = row.phase == Phase::validation ? winner.validation
                  : row.phase == Phase::start    ? winner.start
                                                 : winner.tests;

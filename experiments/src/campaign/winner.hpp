@@ -11,6 +11,7 @@ struct Winner {
   std::optional<Individual> individual;  ///< Unset for the optimizer's recommendation.
   double fitness = 0;
   std::vector<Evaluation> validation, start, tests;
+  std::optional<Evaluation> own_run;  ///< For a network: the run in best/.
 };
 
 /// Some individual of `found` must be ok.

@@ -98,7 +98,13 @@ results::PageJson CampaignPage::json() {
                {"generations_done", state.generations_done},
                {"fitness_unit", units.of_fitness()},
                {"variables", reporting::searched_json(info, units)}});
-  for (auto& cost : page["costs"]) cost["unit"] = units.of_cost(cost["name"]);
+  const auto objectives = spec_ ? spec_->scoring().objectives : std::vector<fitness::Objective>();
+  for (auto& cost : page["costs"]) {
+    cost["unit"] = units.of_cost(cost["name"]);
+    for (const auto& objective : objectives) {
+      if (objective.target && cost["name"] == objective.name) cost["target"] = *objective.target;
+    }
+  }
   for (const auto& warning : summary["warnings"]) page["warnings"].push_back(warning);
   if (state.finished && summary["best"].is_object()) {
     page["best"] = summary["best"];

@@ -20,7 +20,7 @@ ClosingSpikes::ClosingSpikes(ScenarioRun& run, simulator::Recorders others,
 
 void ClosingSpikes::begin_if_due() {
   const auto& scenario = run_.scenario();
-  if (csv_ || recorders_.on_spikes) return;
+  if (csv_ || recorders_.on_spikes || run_.now() == scenario.duration_steps) return;
   if (run_.now() + scenario.record.interval_steps <= first_step_) return;
   csv_.emplace(file_, results::OutputFile::Mode::stream);
   csv_->cell("time_ms,population,neuron").end_row();

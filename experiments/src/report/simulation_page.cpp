@@ -6,6 +6,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "campaign/kept_inputs.hpp"
 #include "espalier/experiments/page_data.hpp"
 #include "espalier/experiments/shell_words.hpp"
 #include "espalier/experiments/simulate.hpp"
@@ -171,7 +172,7 @@ bool holds_simulation(const std::filesystem::path& folder) {
 }
 
 PageJson simulation_json(const std::filesystem::path& folder, double share, bool wiring) {
-  const auto spec = Spec::load(spec_as_run(folder));
+  const auto spec = campaign::load_spec_as_run(folder);
   if (spec.kind() != Spec::Kind::network) {
     throw BadInput(spec_as_run(folder).string() + ": has no network; simulate it again");
   }
@@ -204,7 +205,18 @@ PageJson simulation_json(const std::filesystem::path& folder, double share, bool
       {"command", command_line({"simulate", spec_as_run(folder).string(), "--out",
                                 (folder / "replay").string()})}};
   for (const auto& cost : summary["costs"].items()) {
-    page["costs"].push_back(units.cost_json(cost.key(), cost.value()));
+    auto& shown = page["costs"].emplace_back(units.cost_json(cost.key(), cost.value()));
+    if (summary["measures"].contains(cost.key()))
+      shown["measure"] = summary["measures"][cost.key()];
+  }
+  // The first release counted no rates, and a killed run leaves no summary.
+  if (summary["spike_rate_from_s"].is_number()) {
+    page["spike_rate_from_s"] = summary["spike_rate_from_s"];
+    page["time_s"] = summary["time_s"];
+    for (std::size_t p = 0; p < populations.size(); ++p) {
+      page["populations"][p]["spike_rate_hz"] =
+          summary["populations"][populations[p].name]["spike_rate_hz"];
+    }
   }
   for (const auto& [name, value] : scenario.variables) {
     page["variables"].push_back(

@@ -51,23 +51,25 @@ std::vector<fitness::SilentHub> silent_hubs_of(const simulator::Simulation& simu
 }
 
 std::optional<std::string> stall_warning(const simulator::Population& population,
-                                         const simulator::PopulationSample& sample, double time_s) {
+                                         const simulator::PopulationSample& sample,
+                                         double spike_rate_hz, double time_s) {
   // Near 0 the curve rises in proportion to the rate, so a thousandth of the target is a
   // standstill.
   constexpr double kSilentShare = 1e-3;
   if (sample.alive == 0) return std::nullopt;
+  // Growth follows the trace, and that follows the spikes, so both must be low for a standstill.
+  const double rate_hz = std::max(sample.rate_hz, spike_rate_hz);
   for (const auto& element : population.elements) {
     if (element.curve != "gaussian" || element.growth_per_ms <= 0 || element.eta_hz < 0) continue;
     const bool risen = time_s >= population.tau_rate_s;  // The rate trace starts at 0.
-    const bool silent =
-        sample.spikes == 0 || (risen && sample.rate_hz < kSilentShare * element.target_hz);
-    if (!silent && !(risen && sample.rate_hz < element.eta_hz && sample.synapses_in == 0)) continue;
+    const bool silent = sample.spikes == 0 || (risen && rate_hz < kSilentShare * element.target_hz);
+    if (!silent && !(risen && rate_hz < element.eta_hz && sample.synapses_in == 0)) continue;
     return fmt::format(
         "population {} {}, so its element {} never grows: a gaussian curve needs a rate above "
         "eta_hz, {}. Give it more input, lower eta_hz (it may be negative), or use the linear "
         "curve",
         population.name,
-        silent ? "stays silent" : fmt::format("fires at only {:.2g} Hz", sample.rate_hz),
+        silent ? "stays silent" : fmt::format("fires at only {:.2g} Hz", spike_rate_hz),
         element.name, element.eta_hz);
   }
   return std::nullopt;

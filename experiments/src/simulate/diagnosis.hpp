@@ -15,6 +15,7 @@ std::vector<fitness::SilentHub> silent_hubs_of(const simulator::Simulation& simu
 
 /// For a population that fires too little for its Gaussian curves to start growing.
 std::optional<std::string> stall_warning(const simulator::Population& population,
-                                         const simulator::PopulationSample& sample, double time_s);
+                                         const simulator::PopulationSample& sample,
+                                         double spike_rate_hz, double time_s);
 
 }  // namespace espalier::experiments::simulating

@@ -1,5 +1,6 @@
 #include "simulate/final_files.hpp"
 
+#include <fstream>
 #include <nlohmann/json.hpp>
 
 #include "espalier/simulator/simd.hpp"
@@ -81,6 +82,8 @@ void write_run_summary(const std::filesystem::path& file, const Spec& spec, cons
   if (!outcome.reason.empty()) summary["reason"] = outcome.reason;
   summary["costs"] = SummaryJson::object();
   for (const auto& [name, cost] : outcome.costs) summary["costs"][name] = cost;
+  summary["measures"] = SummaryJson::object();
+  for (const auto& [name, value] : outcome.measures) summary["measures"][name] = value;
   summary["fitness"] =
       outcome.status == RunStatus::ok ? SummaryJson(outcome.fitness) : SummaryJson();
   summary["seed"] = spec.seed();
@@ -89,6 +92,7 @@ void write_run_summary(const std::filesystem::path& file, const Spec& spec, cons
   summary["duration_s"] = scenario.duration_s;
   summary["time_s"] = result.time_s;
   summary["simulated_s"] = outcome.simulated_s;
+  summary["spike_rate_from_s"] = outcome.spike_rate_from_s;
   if (scenario.snapshot)
     summary["snapshot"] = std::filesystem::absolute(*scenario.snapshot).string();
   for (const auto& named : spec.files()) summary["file_hashes"].push_back(named.hash);
@@ -96,6 +100,7 @@ void write_run_summary(const std::filesystem::path& file, const Spec& spec, cons
     const auto& population = outcome.populations[p];
     summary["populations"][population.name] = {
         {"size", scenario.network.populations[p].size},
+        {"spike_rate_hz", population.spike_rate_hz},
         {"rate_hz", population.rate_hz},
         {"target_hz", population.target_hz ? SummaryJson(*population.target_hz) : SummaryJson()}};
   }
@@ -106,6 +111,11 @@ void write_run_summary(const std::filesystem::path& file, const Spec& spec, cons
   // A path need not be valid UTF-8.
   results::write_atomically(
       file, summary.dump(2, ' ', false, SummaryJson::error_handler_t::replace) + "\n");
+}
+
+bool summary_says_ok(const std::filesystem::path& file) {
+  const auto summary = SummaryJson::parse(std::ifstream(file), nullptr, false);
+  return summary.contains("status") && summary["status"] == "ok";
 }
 
 }  // namespace espalier::experiments::simulating

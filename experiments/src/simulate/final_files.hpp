@@ -12,4 +12,7 @@ void write_final_neurons(const std::filesystem::path& file,
 void write_run_summary(const std::filesystem::path& file, const Spec& spec, const ScenarioRun& run,
                        const SimulateResult& result);
 
+/// False also where there is no such summary.
+bool summary_says_ok(const std::filesystem::path& file);
+
 }  // namespace espalier::experiments::simulating

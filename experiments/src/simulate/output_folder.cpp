@@ -42,7 +42,9 @@ OutputFolder::OutputFolder(std::filesystem::path path, const std::string& comman
   std::ifstream list(list_path_);
   for (std::string name; std::getline(list, name);) {
     // What is listed gets deleted, so a damaged list must not reach outside the folder.
-    if (name.find_first_not_of('.') != std::string::npos && name.find('/') == std::string::npos) {
+    const std::string inputs = std::string(kInputsFolder) + "/";
+    const std::string base = name.substr(name.starts_with(inputs) ? inputs.size() : 0);
+    if (base.find_first_not_of('.') != std::string::npos && base.find('/') == std::string::npos) {
       own_.insert(name);
     }
   }
@@ -58,6 +60,22 @@ bool OutputFolder::is_foreign(const std::string& name) const {
   std::error_code ignored;
   return !own_.contains(name) &&
          std::filesystem::exists(std::filesystem::symlink_status(path_ / name, ignored));
+}
+
+bool OutputFolder::is_own(const std::string& name) const {
+  std::error_code ignored;
+  return own_.contains(name) && std::filesystem::exists(path_ / name, ignored);
+}
+
+std::filesystem::path OutputFolder::set_aside(const std::string& name) {
+  const auto file = path_ / name;
+  for (int n = 1;; ++n) {
+    auto kept =
+        path_ / fmt::format("{}-kept-{}{}", file.stem().string(), n, file.extension().string());
+    if (exists(symlink_status(kept))) continue;
+    std::filesystem::rename(file, kept);
+    return kept;
+  }
 }
 
 void OutputFolder::check_free(const FileNames& names,
@@ -86,6 +104,8 @@ void OutputFolder::take_over(const FileNames& names, const FileNames& kept) {
   std::erase_if(own_, [&](const std::string& name) {
     if (kept.contains(name)) return false;
     std::filesystem::remove(path_ / name);
+    // This takes the subfolder away with its last file.
+    if (name.find('/') != std::string::npos) ::rmdir((path_ / kInputsFolder).c_str());
     return true;
   });
   for (const auto& entry : std::filesystem::directory_iterator(path_)) {

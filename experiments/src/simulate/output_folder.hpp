@@ -25,6 +25,8 @@ inline constexpr const char* kOtherSpecFile = "spec-as-run.json";
 inline constexpr const char* kSnapshotFile = "snapshot.bin";
 inline constexpr const char* kReportFile = "report.html";
 inline constexpr const char* kRasterFile = ".report-spikes";
+/// The only subfolder in which a command may have files of its own.
+inline constexpr const char* kInputsFolder = "inputs";
 
 using FileNames = std::set<std::string>;
 
@@ -42,6 +44,10 @@ class OutputFolder {
 
   /// Whether the file is there, and we did not make it.
   bool is_foreign(const std::string& name) const;
+  /// Whether the file is there, and we made it.
+  bool is_own(const std::string& name) const;
+  /// Gives the file a free name, under which it counts as the user's. Returns its new path.
+  std::filesystem::path set_aside(const std::string& name);
   /// From now on the file counts as the user's.
   void disown(const std::string& name) { own_.erase(name); }
   /// Throws BadInput if writing these files would destroy another's, or one of the `inputs`.

@@ -45,7 +45,7 @@ void set_switches(const Scenario& scenario, simulator::Step open_step, RunStart&
 }
 
 RunStart load_saved(const Scenario& scenario, std::uint64_t seed, const simulator::Options& options,
-                    std::istream& in) {
+                    std::istream& in, bool may_start_at_end) {
   SavedRun saved = read_saved_run(in);
   const simulator::Step open_step = saved.step + (saved.cursor.settled ? 1 : 0);
   RunStart start{simulator::Simulation(network_before(scenario, open_step), in, options),
@@ -54,7 +54,8 @@ RunStart load_saved(const Scenario& scenario, std::uint64_t seed, const simulato
       saved.cursor.last_row.populations.size() != scenario.network.populations.size()) {
     throw simulator::BadSnapshot("its two parts do not belong together");
   }
-  if (saved.step >= scenario.duration_steps) {
+  if (may_start_at_end ? open_step > scenario.duration_steps
+                       : saved.step >= scenario.duration_steps) {
     throw simulator::SnapshotMismatch(
         fmt::format("it was saved at {} s, and duration_s is {}. The clock goes on from the "
                     "snapshot, so set duration_s to a later time",
@@ -70,11 +71,13 @@ RunStart build_or_load(const Scenario& scenario, std::uint64_t seed, const RunOp
   const simulator::Options engine{.threads = options.threads,
                                   .max_grown_synapses = scenario.limits.max_synapses,
                                   .cancel = options.cancel};
-  if (options.snapshot) return load_saved(scenario, seed, engine, *options.snapshot);
+  if (options.snapshot) {
+    return load_saved(scenario, seed, engine, *options.snapshot, options.may_start_at_end);
+  }
   if (!scenario.snapshot) return build_afresh(scenario, seed, engine);
   std::ifstream file(*scenario.snapshot, std::ios::binary);
   if (!file) throw simulator::BadSnapshot(std::generic_category().message(errno));
-  return load_saved(scenario, seed, engine, file);
+  return load_saved(scenario, seed, engine, file, options.may_start_at_end);
 }
 
 std::string snapshot_refusal(const Scenario& scenario, const RunOptions& options,

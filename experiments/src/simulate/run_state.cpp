@@ -32,9 +32,14 @@ RunState::RunState(Scenario&& given, RunStart start, const RunOptions& options)
       start_step(simulation.now()),
       scorer(scenario.scoring.objectives, layout_of(scenario), start_step),
       judge(layout_of(scenario).populations),
+      last_quarter(scenario.duration_steps, scenario.network.dt_ms),
       cancel_(options.cancel),
       second_steps_(std::max<simulator::Step>(1, std::llround(1000 / scenario.network.dt_ms))),
       wall_s_(start.wall_s) {
+  if (auto rising =
+          fitness::rising_trace_warning(scenario.scoring.objectives, layout_of(scenario))) {
+    warnings.push_back(std::move(*rising));
+  }
   if (start.saved) {
     snapshot_note = start.saved->note;
     try {
@@ -53,7 +58,27 @@ RunState::RunState(Scenario&& given, RunStart start, const RunOptions& options)
   if (scenario.examples) teacher_.emplace(scenario, cursor.seed, options.threads, simulation);
   skip_past_protocol();
   count_living();
+  start_counting(start.saved ? std::move(start.saved->quarter_marks) : std::vector<Mark>());
   connect({});
+}
+
+/// Without saved marks, as from a snapshot of the first release, the cursor's serve.
+void RunState::start_counting(std::vector<Mark> saved) {
+  if (saved.empty()) {
+    saved = {cursor.last_row, cursor.last_rate_check, mark_now()};
+    if (saved[0].step > saved[1].step) std::swap(saved[0], saved[1]);
+  }
+  for (auto& mark : saved) last_quarter.add(std::move(mark));
+}
+
+std::vector<double> RunState::spike_rates_hz() const {
+  const Mark to = mark_now();
+  const Mark& from = last_quarter.start(to.step);
+  std::vector<double> rates_hz(to.populations.size());
+  for (std::size_t p = 0; p < rates_hz.size(); ++p) {
+    rates_hz[p] = spike_rate_hz(from.populations[p], to.populations[p], scenario.network.dt_ms);
+  }
+  return rates_hz;
 }
 
 void RunState::skip_past_protocol() {
@@ -115,6 +140,8 @@ bool RunState::advance(simulator::Step target, bool settle_there) {
   } catch (const simulator::Cancelled& error) {
     end(RunStatus::failed, error.what());
     throw RunCancelled(error.what());
+  } catch (const simulator::Diverged& error) {
+    end(RunStatus::failed, error.what());
   } catch (const simulator::TooManySynapses&) {
     end(RunStatus::runaway,
         fmt::format("at {} s the network would have grown more than limits.max_synapses, {}",
@@ -126,8 +153,9 @@ bool RunState::advance(simulator::Step target, bool settle_there) {
 
 void RunState::advance_one_slice(simulator::Step target) {
   const auto now = simulation.now();
-  auto stop = std::min({target, pacer_.next_stop(now), next_multiple(now, second_steps_),
-                        next_multiple(now, scenario.record.interval_steps)});
+  auto stop =
+      std::min({target, pacer_.next_stop(now), next_multiple(now, second_steps_),
+                next_multiple(now, scenario.record.interval_steps), last_quarter.next_stop(now)});
   if (next_change_ < scenario.protocol.size()) {
     stop = std::min(stop, scenario.protocol[next_change_].step);
   }
@@ -146,6 +174,7 @@ void RunState::settle() {
   if (teacher_ && !teach()) return;
   cursor.settled = true;
   if (now == 0) return;
+  if (last_quarter.is_due(now)) last_quarter.add(mark_now());
   if (now % scenario.record.interval_steps == 0) take_row();
   if (now % second_steps_ == 0 || now == scenario.duration_steps) check_rates();
   if (now == scenario.duration_steps && status == RunStatus::running) conclude();
@@ -251,6 +280,7 @@ void RunState::check_rates() {
 }
 
 void RunState::conclude() {
+  simulation.throw_if_diverged();
   const auto costs = scorer.costs(simulation.now());
   for (std::size_t i = 0; i < costs.size(); ++i) {
     if (!std::isfinite(costs[i])) return end(RunStatus::failed, scorer.why_undefined(i));

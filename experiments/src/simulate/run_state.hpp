@@ -6,6 +6,7 @@
 #include "espalier/experiments/scenario_run.hpp"
 #include "espalier/fitness/scorer.hpp"
 #include "examples/teacher.hpp"
+#include "simulate/last_quarter.hpp"
 #include "simulate/saved_run.hpp"
 #include "simulate/slice_pacer.hpp"
 
@@ -34,6 +35,8 @@ struct RunState {
   void connect(simulator::Recorders recorders);
   simulator::Step next_open_step() const { return simulation.now() + (cursor.settled ? 1 : 0); }
   void skip_past_protocol();
+  /// For each population, counted over the last quarter of the time so far.
+  std::vector<double> spike_rates_hz() const;
 
   Scenario scenario;
   simulator::Simulation simulation;
@@ -41,6 +44,7 @@ struct RunState {
   const simulator::Step start_step;
   fitness::Scorer scorer;
   fitness::StabilityJudge judge;
+  LastQuarter last_quarter;
 
   RunStatus status = RunStatus::running;
   std::string reason;
@@ -60,6 +64,7 @@ struct RunState {
   void conclude();
   void end(RunStatus how, std::string why);
   void count_living();
+  void start_counting(std::vector<Mark> saved);
   Mark mark_now() const;
 
   const std::atomic<bool>* cancel_;

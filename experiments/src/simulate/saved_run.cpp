@@ -64,7 +64,13 @@ struct Unpacker {
   }
 };
 
-/// The one statement of the layout, for both directions.
+template <typename Archive, typename SavedMark>
+void visit_mark(Archive& archive, SavedMark& mark) {
+  archive.number(mark.step);
+  archive.list(mark.populations);
+}
+
+/// The one statement of the layout, for both directions. The quarter marks fill the rest.
 template <typename Archive, typename Saved>
 void visit_fields(Archive& archive, Saved& saved) {
   auto& cursor = saved.cursor;
@@ -75,8 +81,7 @@ void visit_fields(Archive& archive, Saved& saved) {
   archive.flag(cursor.rewiring);
   archive.flag(cursor.growth);
   for (auto* mark : {&cursor.last_row, &cursor.last_rate_check, &cursor.last_lesion}) {
-    archive.number(mark->step);
-    archive.list(mark->populations);
+    visit_mark(archive, *mark);
   }
   archive.list(saved.measures);
   archive.list(saved.stability);
@@ -107,6 +112,7 @@ std::uint64_t checksum_of(std::string_view bytes) { return random::derive_seed(0
 void write_saved_run(std::ostream& out, const SavedRun& saved) {
   Packer body, head;
   visit_fields(body, saved);
+  for (const auto& mark : saved.quarter_marks) visit_mark(body, mark);
   head.number(kSnapshotVersion);
   head.number(checksum_of(body.bytes));
   head.number<std::uint64_t>(body.bytes.size());
@@ -130,8 +136,11 @@ SavedRun read_saved_run(std::istream& in) {
   SavedRun saved;
   Unpacker unpacker{body};
   visit_fields(unpacker, saved);
+  while (!unpacker.rest.empty()) visit_mark(unpacker, saved.quarter_marks.emplace_back());
   const auto& cursor = saved.cursor;
-  for (const auto* mark : {&cursor.last_row, &cursor.last_rate_check, &cursor.last_lesion}) {
+  std::vector marks{&cursor.last_row, &cursor.last_rate_check, &cursor.last_lesion};
+  for (const auto& mark : saved.quarter_marks) marks.push_back(&mark);
+  for (const auto* mark : marks) {
     if (mark->step < 0 || mark->step > saved.step || saved.step > kLatestStep ||
         mark->populations.size() != cursor.last_row.populations.size()) {
       refuse_damaged();

@@ -24,6 +24,7 @@ struct SavedRun {
   RunCursor cursor;
   std::vector<double> measures, stability;
   std::string note;
+  std::vector<Mark> quarter_marks;  ///< LastQuarter's. The first release saved none.
 };
 
 void write_saved_run(std::ostream& out, const SavedRun& saved);

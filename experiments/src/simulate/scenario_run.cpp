@@ -96,7 +96,9 @@ const simulator::Simulation& ScenarioRun::simulation() const { return state_->si
 std::uint64_t ScenarioRun::network_seed() const { return state_->cursor.network_seed; }
 const std::optional<TraceRow>& ScenarioRun::latest_row() const { return state_->latest_row; }
 const std::string& ScenarioRun::snapshot_note() const { return state_->snapshot_note; }
-fitness::Stability ScenarioRun::stability() const { return state_->judge.judge(); }
+fitness::Stability ScenarioRun::stability() const {
+  return state_->judge.judge(state_->spike_rates_hz());
+}
 
 std::vector<fitness::SilentHub> ScenarioRun::silent_hubs() const {
   return simulating::silent_hubs_of(simulation());
@@ -104,25 +106,32 @@ std::vector<fitness::SilentHub> ScenarioRun::silent_hubs() const {
 
 RunOutcome ScenarioRun::outcome() const {
   RunOutcome outcome{.status = status(), .reason = state_->reason, .warnings = state_->warnings};
+  for (auto& warning : simulation().warnings()) outcome.warnings.push_back(std::move(warning));
   const auto& scoring = scenario().scoring;
   const auto costs = state_->scorer.costs(now());
+  const auto values = state_->scorer.values(now());
   std::vector<double> weights;
   for (std::size_t i = 0; i < costs.size(); ++i) {
-    outcome.costs.emplace_back(scoring.objectives[i].name, costs[i]);
-    weights.push_back(scoring.objectives[i].weight);
+    const auto& objective = scoring.objectives[i];
+    outcome.costs.emplace_back(objective.name, costs[i]);
+    if (objective.target) outcome.measures.emplace_back(objective.name, values[i]);
+    weights.push_back(objective.weight);
   }
   outcome.fitness = fitness::combine(scoring.combine, costs, weights);
 
   const auto& network = simulation().network();
   outcome.simulated_s = time_s_at(now() - state_->start_step, network.dt_ms);
+  outcome.spike_rate_from_s = time_s_at(state_->last_quarter.start(now()).step, network.dt_ms);
+  const auto rates_hz = state_->spike_rates_hz();
   const auto& row = latest_row();
   const auto sample = row && row->sample.step == now() ? row->sample : simulation().sample();
   for (std::size_t p = 0; p < network.populations.size(); ++p) {
     const auto& population = network.populations[p];
     outcome.populations.push_back(
-        {population.name, sample.populations[p].rate_hz, population.target_hz});
+        {population.name, sample.populations[p].rate_hz, population.target_hz, rates_hz[p]});
     if (status() != RunStatus::ok) continue;
-    if (auto warning = simulating::stall_warning(population, sample.populations[p], now_s())) {
+    if (auto warning =
+            simulating::stall_warning(population, sample.populations[p], rates_hz[p], now_s())) {
       outcome.warnings.push_back(std::move(*warning));
     }
   }
@@ -130,8 +139,8 @@ RunOutcome ScenarioRun::outcome() const {
 }
 
 void ScenarioRun::save(std::ostream& out, const std::string& note) const {
-  simulating::write_saved_run(
-      out, {now(), state_->cursor, state_->scorer.save(now()), state_->judge.save(), note});
+  simulating::write_saved_run(out, {now(), state_->cursor, state_->scorer.save(now()),
+                                    state_->judge.save(), note, state_->last_quarter.marks()});
   simulation().save(out);
 }
 

@@ -9,6 +9,7 @@
 #include "report/closing_spikes.hpp"
 #include "simulate/earlier_recordings.hpp"
 #include "simulate/final_files.hpp"
+#include "simulate/input_copies.hpp"
 #include "simulate/plastic_outputs.hpp"
 #include "simulate/run_state.hpp"
 
@@ -30,8 +31,9 @@ void check_flag_time(std::string_view flag, std::optional<double> time_s,
 }
 
 /// A spec.json is the user's if we did not write it, or if they have edited it and now run it.
-std::string choose_spec_file(OutputFolder& folder, const Spec& spec, const std::string& as_run) {
+std::string choose_spec_file(OutputFolder& folder, const Spec& spec) {
   if (is_same_file(spec.folder(), folder.path())) {
+    const auto as_run = spec.to_json({.folder = std::filesystem::absolute(folder.path())});
     std::ostringstream there;
     there << std::ifstream(folder / kSpecFile, std::ios::binary).rdbuf();
     if (there.str() == spec.text() && spec.text() != as_run) folder.disown(kSpecFile);
@@ -39,43 +41,38 @@ std::string choose_spec_file(OutputFolder& folder, const Spec& spec, const std::
   return folder.is_foreign(kSpecFile) ? kOtherSpecFile : kSpecFile;
 }
 
-/// The files that the spec names, but for a snapshot that this run leaves alone.
-std::vector<std::filesystem::path> inputs_to_protect(const Spec& spec, const OutputFolder& folder,
-                                                     const SimulateOptions& options) {
+/// The files that the spec names, but for those of the folder's own that this run leaves alone.
+/// Their names are added to `kept`.
+std::vector<std::filesystem::path> inputs_to_protect(const InputCopies& copies,
+                                                     const SimulateOptions& options,
+                                                     FileNames& kept) {
   std::vector<std::filesystem::path> inputs;
-  for (const auto& file : spec.files()) {
-    if (saves_snapshots(options) || !is_same_file(file.path, folder / kSnapshotFile)) {
-      inputs.push_back(file.path);
+  for (const auto& [path, place] : copies.places) {
+    if (copies.in_place.contains(place) || (place == kSnapshotFile && !saves_snapshots(options))) {
+      kept.insert(place);
+    } else {
+      inputs.push_back(path);
     }
   }
   return inputs;
 }
 
-/// Clears the folder, and fills in what was recorded before the run's snapshot. Returns those
-/// files.
-FileNames prepare_folder(OutputFolder& folder, const FileNames& names, const ScenarioRun& run,
-                         std::vector<std::string>& warnings) {
-  const auto& snapshot = run.scenario().snapshot;
-  if (!snapshot) {
-    folder.take_over(names, {});
-    return {};
-  }
-  const auto source = std::filesystem::absolute(*snapshot).parent_path();
-  const Headers headers = recording_headers(run.scenario());
-  const FileSizes earlier = find_earlier_recordings(source, run.snapshot_note(), headers);
-  FileNames begun;
-  for (const auto& [name, size] : earlier) begun.insert(name);
-  FileNames kept = is_same_file(source, folder.path()) ? begun : FileNames();
-  if (is_same_file(*snapshot, folder / kSnapshotFile)) kept.insert(kSnapshotFile);
-  folder.take_over(names, kept);
-  for (const auto& [name, size] : earlier) take_over_recording(source / name, folder / name, size);
-  if (!begun.contains(kTraceFile)) {
-    warnings.push_back(
-        fmt::format("the recordings start at {} s: those from before the snapshot "
-                    "are not beside it",
-                    run.now_s()));
-  }
-  return begun;
+/// A run can die after its last snapshot, while it writes its final files.
+bool has_files_left_to_write(const std::filesystem::path& snapshot, const OutputFolder& folder) {
+  std::error_code unreadable;
+  const auto lacks = [&](const char* name) { return !folder.is_own(name); };
+  return exists(snapshot.parent_path() / kTraceFile, unreadable) &&
+         (lacks(kSummaryFile) || lacks(kSynapsesFile) || lacks(kNeuronsFile) || lacks(kReportFile));
+}
+
+/// The snapshot of a run that has not finished is all that is left of its work.
+void keep_unfinished_snapshot(OutputFolder& folder, std::vector<std::string>& warnings) {
+  if (!folder.is_own(kSnapshotFile) || summary_says_ok(folder / kSummaryFile)) return;
+  const auto kept = folder.set_aside(kSnapshotFile);
+  warnings.push_back(fmt::format(
+      "this folder held the snapshot of an unfinished run. It is kept as {}: go on from it with "
+      "--resume, or delete it",
+      kept.string()));
 }
 
 /// Snapshots are taken before the changes and the rewiring of their moment, so that a spec which
@@ -108,8 +105,10 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
   }
 
   OutputFolder folder(options.folder, "simulate");
-  const std::string as_run = spec.to_json({.folder = std::filesystem::absolute(options.folder)});
-  const std::string spec_file = choose_spec_file(folder, spec, as_run);
+  const InputCopies copies = plan_input_copies(spec.files(), folder);
+  const std::string as_run = spec.to_json(
+      {.folder = std::filesystem::absolute(options.folder), .moved_files = copies.places});
+  const std::string spec_file = choose_spec_file(folder, spec);
   FileNames names{spec_file, kSynapsesFile, kNeuronsFile, kSummaryFile, kReportFile};
   for (const auto& [name, header] : recording_headers(scenario)) names.insert(name);
   if (!simulator::plastic_sets(scenario.network).empty()) names.insert(kWeightsFile);
@@ -117,16 +116,29 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
   if (scenario.record.spikes.empty()) names.insert(kRasterFile);
   const auto embedding = examples::recorded_embedding(scenario);
   if (embedding) names.insert(kEmbeddingsFile);
-  folder.check_free(names, inputs_to_protect(spec, folder, options));
+  for (const auto& [name, original] : copies.to_make) names.insert(name);
+  FileNames kept;
+  folder.check_free(names, inputs_to_protect(copies, options, kept));
+  const bool in_place =
+      scenario.snapshot && is_same_file(*scenario.snapshot, folder / kSnapshotFile);
+  const bool may_start_at_end =
+      options.resume && has_files_left_to_write(*scenario.snapshot, folder);
 
   // The earlier results stay until it is sure that this run can start.
-  ScenarioRun run(std::move(scenario), spec.seed(), {options.threads, options.cancel});
+  ScenarioRun run(
+      std::move(scenario), spec.seed(),
+      {.threads = options.threads, .cancel = options.cancel, .may_start_at_end = may_start_at_end});
   if (options.until_s && run.step_at(*options.until_s) <= run.now()) {
     throw BadInput(fmt::format("--until: is {}; give a time after the snapshot's, {} s",
                                *options.until_s, run.now_s()));
   }
   std::vector<std::string> warnings;
-  Recordings recordings(run, folder.path(), prepare_folder(folder, names, run, warnings));
+  if (in_place) kept.insert(kSnapshotFile);
+  if (!kept.contains(kSnapshotFile)) keep_unfinished_snapshot(folder, warnings);
+  if (in_place && run.now() == run.scenario().duration_steps) kept.insert(kRasterFile);
+  Recordings recordings(run, folder.path(),
+                        take_over_with_recordings(folder, names, kept, run, warnings));
+  make_input_copies(copies, folder);
   results::write_atomically(folder / spec_file, as_run);
   run.set_recorders(recordings.recorders());
   reporting::ClosingSpikes raster(run, recordings.recorders(), folder / kRasterFile,

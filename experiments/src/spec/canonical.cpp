@@ -1,7 +1,11 @@
 // A form of a spec that only changes with its meaning.
+#include "spec/canonical.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
+#include <set>
 #include <sstream>
 
 #include "spec/spec_data.hpp"
@@ -42,6 +46,55 @@ void flatten(const Node& node, const std::string& path, const Source& source,
   }
 }
 
+// With regions, a step can set one number both for all of them and for one. The later key wins.
+bool sets_a_number_twice(const Node& set) {
+  constexpr std::string_view kPopulations = "network.populations";
+  std::set<std::string_view> paths;
+  for (const Node& child : set.children) {
+    if (child.key.starts_with(kPopulations))
+      paths.insert(std::string_view(child.key).substr(kPopulations.size()));
+  }
+  for (const auto path : paths) {
+    for (auto dot = path.find('.', 1); dot != path.npos; dot = path.find('.', dot + 1)) {
+      if (paths.contains(path.substr(dot))) return true;
+    }
+  }
+  return false;
+}
+
+// What has an effect without being a value. The first release's identities lack these lines.
+void add_structure(const Node& node, const std::string& path, CanonicalLines& lines) {
+  static const Names same_as_absent{"variables", "record", "protocol", "fitness", "optimizer",
+                                    "limits",    "tasks",  "search",   "inputs",  "connections",
+                                    "defaults",  "params", "elements", "each",    "stop",
+                                    "vary",      "test",   "spikes",   "voltage", "steps"};
+  const bool list = node.type == Node::Type::list;
+  if (!list && node.type != Node::Type::object) return;
+  if (node.children.empty() &&
+      std::count(same_as_absent.begin(), same_as_absent.end(), node.key) == 0) {
+    lines[path] = list ? "[]" : "{}";
+  }
+  const bool in_order = node.key == "set" && sets_a_number_twice(node);
+  std::string order;
+  for (std::size_t i = 0; i < node.children.size(); ++i) {
+    const Node& child = node.children[i];
+    if (in_order) order += (i == 0 ? "in the order " : ", ") + json_string(child.key);
+    if (child.type != Node::Type::object && child.type != Node::Type::list) continue;
+    const std::string key = (node.parent ? "." : "") + printable(child.key, 1000);
+    add_structure(child, list ? fmt::format("{}[{}]", path, i) : path + key, lines);
+  }
+  if (in_order) lines[path] = order;
+}
+
+// A command gets 1.0 and 1 as two different texts.
+constexpr std::string_view kAsWritten = " as written";
+
+std::string joined_lines(const CanonicalLines& lines) {
+  std::string text;
+  for (const auto& [path, value] : lines) text += fmt::format("{} = {}\n", path, value);
+  return text;
+}
+
 CanonicalLines split_canonical(std::string_view text) {
   CanonicalLines lines;
   std::istringstream in{std::string(text)};
@@ -52,7 +105,54 @@ CanonicalLines split_canonical(std::string_view text) {
   return lines;
 }
 
+std::vector<std::string> differing_lines(const CanonicalLines& before,
+                                         const CanonicalLines& after) {
+  auto all = before;
+  all.insert(after.begin(), after.end());
+  std::vector<std::string> found;
+  for (const auto& entry : all) {
+    const auto value_in = [&](const CanonicalLines& lines) {
+      const auto line = lines.find(entry.first);
+      return line == lines.end() ? "absent" : line->second;
+    };
+    const std::string was = value_in(before), is = value_in(after);
+    if (was == is) continue;
+    found.push_back(
+        fmt::format("{} was {}, and is now {}", entry.first, printable(was), printable(is)));
+  }
+  return found;
+}
+
 }  // namespace
+
+std::vector<std::string> changes_since(const Spec& spec, std::string_view identity,
+                                       std::string_view stored_spec) {
+  Node stored;
+  parse_document(stored_spec, "the stored spec", stored);
+  CanonicalLines structure;
+  add_structure(stored, "", structure);
+  CanonicalLines before = split_canonical(identity), after = split_canonical(spec.canonical());
+  before.merge(split_canonical(joined_lines(structure)));
+  // The spelling of an argument only counts where it is known, and the number is the same.
+  for (const auto& [path, value] : CanonicalLines(after)) {
+    const std::string spelling = path + std::string(kAsWritten);
+    if (before.contains(spelling) && before[path] == value) continue;
+    before.erase(spelling);
+    after.erase(spelling);
+  }
+  // Without a value of its own, a searched variable starts where the method chooses.
+  const Node* values = stored.find("variables");
+  for (const auto& variable : spec.search()) {
+    const bool had_start = values && values->find(variable.name);
+    const std::string path = "variables." + variable.name;
+    if (had_start != variable.start.has_value() && before.contains(path) &&
+        before[path] == after[path]) {
+      (had_start ? after : before).erase(path);
+    }
+  }
+  return differing_lines(before, after);
+}
+
 }  // namespace reading
 
 std::string Spec::canonical() const {
@@ -72,28 +172,18 @@ std::string Spec::canonical() const {
       order += (order.empty() ? "in the order " : ", ") + reading::json_string(name);
     }
   }
-  std::string text;
-  for (const auto& [path, value] : lines) text += fmt::format("{} = {}\n", path, value);
-  return text;
+  reading::add_structure(data_->source->root, "", lines);
+  for (std::size_t i = 0; i < command().size(); ++i) {
+    if (data_->source->root.find("command")->children[i].type != reading::Node::Type::number)
+      continue;
+    lines[fmt::format("command[{}]{}", i, reading::kAsWritten)] = command()[i];
+  }
+  return reading::joined_lines(lines);
 }
 
 std::vector<std::string> differences(std::string_view before, std::string_view after) {
-  const auto old_lines = reading::split_canonical(before),
-             new_lines = reading::split_canonical(after);
-  auto all = old_lines;
-  all.insert(new_lines.begin(), new_lines.end());
-  std::vector<std::string> found;
-  for (const auto& entry : all) {
-    const auto value_in = [&](const reading::CanonicalLines& lines) {
-      const auto line = lines.find(entry.first);
-      return line == lines.end() ? "absent" : line->second;
-    };
-    const std::string was = value_in(old_lines), is = value_in(new_lines);
-    if (was == is) continue;
-    found.push_back(fmt::format("{} was {}, and is now {}", entry.first, reading::printable(was),
-                                reading::printable(is)));
-  }
-  return found;
+  return reading::differing_lines(reading::split_canonical(before),
+                                  reading::split_canonical(after));
 }
 
 }  // namespace espalier::experiments

@@ -3,10 +3,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
+#include "campaign/memory_budget.hpp"
 #include "espalier/experiments/spec.hpp"
 #include "espalier/simulator/validation.hpp"
 #include "examples/test_load.hpp"
+#include "spec/run_estimate.hpp"
 #include "spec/size_limits.hpp"
 #include "spec/text.hpp"
 
@@ -14,14 +17,9 @@ namespace espalier::experiments {
 namespace reading {
 namespace {
 
-// Measured with AVX-512 on one thread. The rest is guesswork, as rates are not known beforehand.
-constexpr double kSecondsPerNeuronStep = 0.2e-9, kSecondsPerSynapticEvent = 0.6e-9;
-constexpr double kSecondsPerSynapseBuilt = 30e-9, kSecondsPerElementRewired = 20e-9;
-constexpr double kSecondsPerDifference = 0.03e-9;
-constexpr double kSecondsPerTermanRubinStep = 4e-9;
-constexpr double kSecondsPerPlasticSetStep = 300e-9, kSecondsPerPlasticEvent = 6e-9;
-constexpr double kAssumedRateHz = 5;
-constexpr double kProgramBytes = 20e6;
+constexpr double kProgramBytes = 20e6, kProgramS = 0.02;
+/// Rates are not known beforehand, so a second figure is for so many times the assumed ones.
+constexpr double kBusyFactor = 10;
 
 std::string counted(double count, std::string_view one) {
   std::string digits = fmt::format("{:.0f}", count);
@@ -41,39 +39,77 @@ std::string check_line(std::string_view label, const std::string& text) {
   return fmt::format("  {:<10} {}\n", label, text);
 }
 
-struct RunEstimate {
-  double seconds = 0, bytes = 0;  ///< On one thread.
-  int useful_threads = 1;
+struct Forecast {
+  RunEstimate quiet, busy;           ///< Before synapses grow, at the assumed rates and above them.
+  std::optional<RunEstimate> grown;  ///< With the fastest growth.
+  double peak_bytes = 0;             ///< What an evaluator sets aside for it.
+  double files_bytes = 0;            ///< Of those that the spec names.
 };
 
-RunEstimate estimate_run(const Scenario& scenario) {
-  const auto& network = scenario.network;
-  const auto size = simulator::estimate_size(network);
-  double spikes_per_s = 0, elements = 0, step_s = 0;
-  for (const auto& population : network.populations) {
-    spikes_per_s += population.size * population.target_hz.value_or(kAssumedRateHz);
-    step_s += population.size * (population.model.starts_with("terub_") ? kSecondsPerTermanRubinStep
-                                                                        : kSecondsPerNeuronStep);
-    elements += static_cast<double>(population.size) * population.elements.size();
+Forecast forecast_of(const Spec& spec, const Scenario& scenario) {
+  Forecast forecast{estimate_run(scenario), estimate_run(scenario, {.rate_factor = kBusyFactor})};
+  if (scenario.network.rewiring) forecast.grown = estimate_run(scenario, {.growth = true});
+  forecast.peak_bytes = peak_memory_bytes(scenario);
+  for (const auto& file : spec.files()) {
+    std::error_code unknown;
+    const auto bytes = std::filesystem::file_size(file.path, unknown);
+    if (!unknown) forecast.files_bytes += static_cast<double>(bytes);
   }
-  const auto plastic_sets = static_cast<double>(simulator::plastic_sets(network).size());
-  step_s += plastic_sets * kSecondsPerPlasticSetStep;
-  const double event_s = plastic_sets > 0 ? kSecondsPerPlasticEvent : kSecondsPerSynapticEvent;
-  const auto tests = examples::load_of_tests(scenario);
-  const double steps = scenario.duration_steps + tests.steps;
-  const double events =
-      spikes_per_s * steps * network.dt_ms / 1000 * size.starting_synapses / size.neurons;
-  const double rewirings =
-      network.rewiring ? scenario.duration_s * 1000 / network.rewiring->interval_ms : 0;
-  return {
-      steps * step_s + tests.differences * kSecondsPerDifference + events * event_s +
-          size.starting_synapses * kSecondsPerSynapseBuilt +
-          rewirings * elements * kSecondsPerElementRewired,
-      size.memory_bytes + tests.bytes,
-      std::max(1, static_cast<int>(size.neurons / simulator::Options{}.min_neurons_per_thread))};
+  return forecast;
 }
 
-std::string describe_network(const Scenario& scenario, int threads) {
+double run_seconds(const RunEstimate& run, int threads) {
+  return run.serial_s + run.shared_s / std::min(threads, run.useful_threads);
+}
+
+std::string memory_text(double bytes) {
+  return bytes_text(bytes) + " of memory" +
+         (bytes > available_memory_bytes() ? " (more than this machine allows)" : "");
+}
+
+std::string describe_simulation(const Scenario& scenario, const Forecast& forecast, int threads) {
+  const auto time = [&](const RunEstimate& run) {
+    return rough_time(kProgramS + 25e-9 * forecast.files_bytes + run_seconds(run, threads) +
+                      run.output_s);
+  };
+  const auto space = [&](const RunEstimate& run) {
+    return fmt::format("{} and {} of disk",
+                       memory_text(kProgramBytes + 2 * forecast.files_bytes + run.bytes +
+                                   run.output_bytes + threads * run.bytes_per_thread),
+                       bytes_text(run.disk_bytes));
+  };
+  const auto& [quiet, busy, grown, peak_bytes, files_bytes] = forecast;
+  std::string text =
+      check_line("simulate", fmt::format("{} on {}, {}{}", time(quiet),
+                                         counted(std::min(threads, quiet.useful_threads), "thread"),
+                                         space(quiet), grown ? ", before synapses grow" : ""));
+  const auto& populations = scenario.network.populations;
+  const auto on_target = static_cast<std::size_t>(std::ranges::count_if(
+      populations, [](const auto& each) { return each.target_hz == assumed_rate_hz(each); }));
+  const std::string rates = on_target == populations.size() ? "their targets"
+                            : on_target == 0
+                                ? fmt::format("{} Hz", kAssumedRateHz)
+                                : fmt::format("their targets, or else {} Hz", kAssumedRateHz);
+  text += check_line("", fmt::format("This assumes that neurons fire at {}. At {} times that: {}{}",
+                                     rates, kBusyFactor, time(busy),
+                                     busy.disk_bytes > quiet.disk_bytes
+                                         ? ", " + bytes_text(busy.disk_bytes) + " of disk"
+                                         : ""));
+  if (scenario.snapshot) {
+    text += check_line(
+        "", "It counts from 0 s, and leaves out the synapses that the snapshot has grown");
+  }
+  if (!grown) return text;
+  const bool limited = grown->grown_synapses >= static_cast<double>(scenario.limits.max_synapses);
+  return text +
+         check_line("growth", fmt::format("left out above, as its extent is unknown. With {}, {}:",
+                                          counted(grown->grown_synapses, "synapse"),
+                                          limited ? "which is limits.max_synapses"
+                                                  : "the most that can grow in this time")) +
+         check_line("", fmt::format("{}, {}", time(*grown), space(*grown)));
+}
+
+std::string describe_network(const Scenario& scenario) {
   const auto& network = scenario.network;
   const auto size = simulator::estimate_size(network);
   std::string text = check_line(
@@ -100,16 +136,11 @@ std::string describe_network(const Scenario& scenario, int threads) {
                                            counted(examples::load_of_tests(scenario).tests, "test"),
                                            shown->test));
   }
-  const RunEstimate run = estimate_run(scenario);
-  const int used = std::min(threads, run.useful_threads);
-  return text +
-         check_line("simulate",
-                    fmt::format("{} on {}, {} of memory{}", rough_time(run.seconds / used),
-                                counted(used, "thread"), bytes_text(kProgramBytes + run.bytes),
-                                network.rewiring ? " before synapses grow" : ""));
+  return text;
 }
 
-std::string describe_search(const Spec& spec, const std::optional<RunEstimate>& run, int threads) {
+std::string describe_search(const Spec& spec, const std::optional<Forecast>& forecast,
+                            int threads) {
   const auto plan = optimizers::resolve(spec.problem(), spec.optimizer().settings);
   const double individuals = plan.settings.population.value_or(1);
   const double generations = plan.settings.generations.value_or(1);
@@ -126,16 +157,38 @@ std::string describe_search(const Spec& spec, const std::optional<RunEstimate>& 
       fmt::format("{} of {}, on {} each: up to {}", counted(generations, "generation"),
                   counted(individuals, "individual"), counted(spec.tasks().per_individual, "task"),
                   counted(evaluations, "evaluation")));
-  if (!run) return text;
-  const double side_by_side = std::min<double>(threads, batch);
-  const double bytes = kProgramBytes + side_by_side * run->bytes;
-  return text +
-         check_line("campaign", fmt::format("{} on {}, {} of memory{}",
-                                            rough_time(evaluations * run->seconds / side_by_side),
-                                            counted(side_by_side, "thread"), bytes_text(bytes),
-                                            bytes > available_memory_bytes()
-                                                ? ", which is more than this machine allows"
-                                                : ""));
+  if (!forecast) return text;
+  const int wanted = static_cast<int>(std::min<double>(threads, batch));
+  const int side_by_side = std::min(
+      wanted, campaign::evaluations_that_fit(forecast->peak_bytes, available_memory_bytes()));
+  const int each = threads / side_by_side;
+  // Selection and validation come on top of the budget.
+  const double runs = evaluations + std::clamp(evaluations / 10, 25.0, 100.0);
+  const auto time = [&](const RunEstimate& run) {
+    return rough_time(runs * run_seconds(run, each) / side_by_side);
+  };
+  const auto memory = [&](const RunEstimate& run) {
+    return memory_text(kProgramBytes + 2 * forecast->files_bytes +
+                       side_by_side * (run.bytes + each * run.bytes_per_thread));
+  };
+  const auto& [quiet, busy, grown, peak_bytes, files_bytes] = *forecast;
+  text +=
+      check_line("campaign",
+                 fmt::format("{} on {}, {} and {} of disk{}", time(quiet),
+                             counted(side_by_side * std::min(each, quiet.useful_threads), "thread"),
+                             memory(quiet), bytes_text(quiet.disk_bytes + 1500 * runs),
+                             grown ? ", before synapses grow" : ""));
+  if (grown)
+    text +=
+        check_line("", fmt::format("With the most growth: {}, {}", time(*grown), memory(*grown)));
+  if (side_by_side < wanted) {
+    text +=
+        check_line("", fmt::format("The memory holds {} at a time, as each may take {}",
+                                   counted(side_by_side, "evaluation"), bytes_text(peak_bytes)));
+  }
+  return text + check_line("",
+                           "This takes each evaluation to be like the starting point, and leaves "
+                           "out the optimizer's own time");
 }
 
 }  // namespace
@@ -144,11 +197,12 @@ std::string describe_search(const Spec& spec, const std::optional<RunEstimate>& 
 std::string describe(const Spec& spec, int threads) {
   threads = std::max(threads, 1);
   std::string text = reading::in_quotes(spec.name()) + " is a valid spec.\n";
-  std::optional<reading::RunEstimate> run;
+  std::optional<reading::Forecast> forecast;
   if (spec.kind() == Spec::Kind::network) {
     const Scenario scenario = spec.scenario();
-    text += reading::describe_network(scenario, threads);
-    run = reading::estimate_run(scenario);
+    forecast = reading::forecast_of(spec, scenario);
+    text += reading::describe_network(scenario) +
+            reading::describe_simulation(scenario, *forecast, threads);
   } else if (spec.kind() == Spec::Kind::function) {
     const auto& name = spec.function().name;
     text +=
@@ -161,7 +215,7 @@ std::string describe(const Spec& spec, int threads) {
   }
   for (const auto& file : spec.files())
     text += reading::check_line("file", reading::printable(file.name, 200));
-  if (!spec.search().empty()) text += reading::describe_search(spec, run, threads);
+  if (!spec.search().empty()) text += reading::describe_search(spec, forecast, threads);
   return text;
 }
 

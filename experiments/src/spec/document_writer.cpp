@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <nlohmann/json.hpp>
+
 #include "spec/document.hpp"
 #include "spec/text.hpp"
 
@@ -11,6 +13,10 @@ constexpr std::size_t kLineWidth = 100;
 std::string scalar_json(const Node& node) {
   if (node.type == Node::Type::text) return json_string(node.text);
   if (node.type == Node::Type::word) return node.text;
+  // A command gets its arguments as they were written.
+  const Node* list = node.parent;
+  if (list && list->key == "command" && list->type == Node::Type::list)
+    return nlohmann::json::accept(node.text) ? node.text : json_string(node.text);
   // A seed can have more digits than a double.
   const auto whole = parse_whole(node.text);
   return whole ? std::to_string(*whole) : fmt::format("{}", node.number);

@@ -43,15 +43,20 @@ Node path_node(const std::filesystem::path& path, const std::filesystem::path& f
   return text_node((relative.empty() ? path : relative).string());
 }
 
-void move_paths(const Node& original, Node& copy, const Source& source,
-                const std::filesystem::path& folder) {
+void move_paths(const Node& original, Node& copy, const Source& source, const Rewrite& rewrite) {
+  const auto& folder = rewrite.folder;
   if (const auto path = source.paths.find(&original); path != source.paths.end()) {
     const bool stays =
         std::filesystem::path(original.text).is_absolute() || folder == source.folder;
-    if (!stays) copy.text = path_node(path->second, folder).text;
+    if (const auto moved = rewrite.moved_files.find(path->second);
+        moved != rewrite.moved_files.end()) {
+      copy.text = moved->second;
+    } else if (!stays) {
+      copy.text = path_node(path->second, folder).text;
+    }
   }
   for (std::size_t i = 0; i < original.children.size(); ++i) {
-    move_paths(original.children[i], copy.children[i], source, folder);
+    move_paths(original.children[i], copy.children[i], source, rewrite);
   }
 }
 
@@ -99,7 +104,7 @@ void order_heading(Node& root) {
 std::string Spec::to_json(const Rewrite& rewrite) const {
   using reading::Node, reading::member, reading::put, reading::number_node;
   Node root = data_->source->root;
-  reading::move_paths(data_->source->root, root, *data_->source, rewrite.folder);
+  reading::move_paths(data_->source->root, root, *data_->source, rewrite);
   std::erase_if(root.children, [&](const Node& node) {
     const bool of_campaign = node.key == "search" || node.key == "tasks" || node.key == "optimizer";
     return node.key == "$schema" || (of_campaign && !rewrite.campaign_keys);

@@ -111,9 +111,9 @@ Record read_record(const Field& field, const NetworkDraft& draft, std::optional<
 }
 
 Limits read_limits(const Field& field, const NetworkDraft& draft) {
-  // Homeostatic targets are tens of Hz, and a neuron of the cortex has some 4,000 synapses. Fixed
-  // networks cannot run away by growth, and may be meant to fire fast.
-  constexpr double kRunawayHz = 300, kSynapsesPerNeuron = 10'000, kMostByDefault = 500'000'000;
+  // Homeostatic targets are tens of Hz. Fixed networks cannot run away by growth, and may be meant
+  // to fire fast.
+  constexpr double kRunawayHz = 300;
   Limits limits;
   limits.max_rate_hz = field["max_rate_hz"].positive();
   if (!limits.max_rate_hz && draft.network.rewiring) {
@@ -122,10 +122,9 @@ Limits read_limits(const Field& field, const NetworkDraft& draft) {
       limits.max_rate_hz = std::max(*limits.max_rate_hz, 3 * population.target_hz.value_or(0));
     }
   }
-  limits.max_synapses =
-      field["max_synapses"]
-          .count(0, 1'000'000'000'000'000'000)
-          .value_or(std::clamp(kSynapsesPerNeuron * draft.neurons(), 1e6, kMostByDefault));
+  limits.max_synapses = field["max_synapses"]
+                            .count(0, 1'000'000'000'000'000'000)
+                            .value_or(default_max_synapses(draft.network));
   limits.timeout_s = field["timeout_s"].positive();
   return limits;
 }

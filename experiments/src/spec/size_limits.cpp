@@ -9,7 +9,6 @@
 #include <fstream>
 #include <string>
 
-#include "espalier/experiments/spec_scenario.hpp"
 #include "espalier/simulator/validation.hpp"
 
 namespace espalier::experiments::reading {
@@ -54,11 +53,6 @@ std::uint64_t default_max_synapses(const simulator::Network& network) {
     }
   }
   return static_cast<std::uint64_t>(std::clamp(kPerNeuron * neurons, kLeast, most));
-}
-
-double peak_memory_bytes(const Scenario& scenario) {
-  const auto size = simulator::estimate_size(scenario.network);
-  return size.memory_bytes + size.bytes_per_grown_synapse * scenario.limits.max_synapses;
 }
 
 std::string machine_name() {

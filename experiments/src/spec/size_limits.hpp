@@ -41,7 +41,7 @@ inline constexpr std::uint64_t kMaxTasks = 10'000;
 /// The default of limits.max_synapses. It follows from the network alone, which need not be valid.
 std::uint64_t default_max_synapses(const simulator::Network& network);
 
-/// The most memory that a run can take before it ends as a runaway.
+/// The most memory that a run can take before it ends as a runaway. In run_estimate.cpp.
 double peak_memory_bytes(const Scenario& scenario);
 
 std::string machine_name();

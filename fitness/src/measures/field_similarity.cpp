@@ -113,7 +113,8 @@ MeasureKind field_similarity_measure() {
           .make = make_measure<FieldSimilarity>,
           .check = check_field_keys,
           .defined_when = "two trace rows in its window, at least lag_s apart",
-          .check_network = check_placed_targets};
+          .check_network = check_placed_targets,
+          .least = -1};
 }
 
 MeasureKind field_alignment_measure() {
@@ -124,7 +125,8 @@ MeasureKind field_alignment_measure() {
           .make = make_measure<FieldAlignment>,
           .check = check_field_keys,
           .defined_when = "a trace row in its window",
-          .check_network = check_active_targets};
+          .check_network = check_active_targets,
+          .least = -1};
 }
 
 }  // namespace espalier::fitness

@@ -37,7 +37,9 @@ class Oscillation : public Measure {
 }  // namespace
 
 MeasureKind oscillation_measure() {
-  return {{.name = "oscillation", .unit = "Hz", .default_window = 0.25}, make_measure<Oscillation>};
+  return {.info = {.name = "oscillation", .unit = "Hz", .default_window = 0.25},
+          .make = make_measure<Oscillation>,
+          .trace_use = TraceUse::level};
 }
 
 }  // namespace espalier::fitness

@@ -26,8 +26,9 @@ class Overshoot : public Measure {
 }  // namespace
 
 MeasureKind overshoot_measure() {
-  return {{.name = "overshoot", .unit = "Hz", .default_window = 1, .needs_target = true},
-          make_measure<Overshoot>};
+  return {.info = {.name = "overshoot", .unit = "Hz", .default_window = 1, .needs_target = true},
+          .make = make_measure<Overshoot>,
+          .trace_use = TraceUse::course};
 }
 
 }  // namespace espalier::fitness

@@ -21,8 +21,9 @@ class RateError : public MeanOverRows {
 }  // namespace
 
 MeasureKind rate_error_measure() {
-  return {{.name = "rate_error", .unit = "Hz", .default_window = 0.1, .needs_target = true},
-          make_measure<RateError>};
+  return {.info = {.name = "rate_error", .unit = "Hz", .default_window = 0.1, .needs_target = true},
+          .make = make_measure<RateError>,
+          .trace_use = TraceUse::level};
 }
 
 }  // namespace espalier::fitness

@@ -17,7 +17,9 @@ class RateSpread : public MeanOverRows {
 }  // namespace
 
 MeasureKind rate_spread_measure() {
-  return {{.name = "rate_spread", .unit = "Hz", .default_window = 0.1}, make_measure<RateSpread>};
+  return {.info = {.name = "rate_spread", .unit = "Hz", .default_window = 0.1},
+          .make = make_measure<RateSpread>,
+          .trace_use = TraceUse::level};
 }
 
 }  // namespace espalier::fitness

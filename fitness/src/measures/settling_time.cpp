@@ -26,8 +26,9 @@ class SettlingTime : public Measure {
 }  // namespace
 
 MeasureKind settling_time_measure() {
-  return {{.name = "settling_time", .unit = "s", .default_window = 1, .needs_target = true},
-          make_measure<SettlingTime>};
+  return {.info = {.name = "settling_time", .unit = "s", .default_window = 1, .needs_target = true},
+          .make = make_measure<SettlingTime>,
+          .trace_use = TraceUse::course};
 }
 
 }  // namespace espalier::fitness

@@ -206,7 +206,10 @@ PageJson CampaignDigest::json(const StoreReader& store) const {
             {"generation", leader->generation},
             {"individual", leader->individual},
             {"rates_hz", reporting::named_numbers_json(leader->rates_hz)},
-            {"targets_hz", reporting::named_numbers_json(leader->targets_hz)}};
+            {"targets_hz", reporting::named_numbers_json(leader->targets_hz)},
+            {"spike_rates_hz", reporting::named_numbers_json(leader->spike_rates_hz)},
+            {"costs", reporting::named_numbers_json(leader->costs)},
+            {"measures", reporting::named_numbers_json(leader->measures)}};
   }
   return {{"evaluations", all.evaluations_},
           {"costs", std::move(costs)},

@@ -40,6 +40,12 @@ Individual individual_of(std::span<const Evaluation> rows, std::size_t searched)
   result.costs = mean_by_name(rows, &Evaluation::costs);
   result.rates_hz = mean_by_name(rows, &Evaluation::rates_hz);
   result.targets_hz = mean_by_name(rows, &Evaluation::targets_hz);
+  // A mean over some of the runs could not be compared with the costs and targets of all.
+  if (std::any_of(rows.begin(), rows.end(), [](const auto& row) { return row.first_format; })) {
+    return result;
+  }
+  result.spike_rates_hz = mean_by_name(rows, &Evaluation::spike_rates_hz);
+  result.measures = mean_by_name(rows, &Evaluation::measures);
   return result;
 }
 

@@ -52,7 +52,8 @@ FolderLock::FolderLock(const std::filesystem::path& folder) : folder_(folder) {
                     folder.string()));
   }
   throw std::runtime_error(
-      fmt::format("cannot lock {}: {}. The store needs a file system with file locks",
+      fmt::format("cannot lock {}: {}. The store needs a file system with file locks; Lustre has "
+                  "them only with the mount option `flock`. Choose another folder with --out",
                   folder.string(), std::strerror(cause)));
 }
 

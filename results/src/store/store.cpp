@@ -6,19 +6,22 @@
 #include <fmt/format.h>
 #include <sqlite3.h>
 
-#include <bit>
-#include <limits>
+#include <chrono>
+#include <thread>
+#include <type_traits>
 
+#include "store/store_check.hpp"
 #include "store/store_columns.hpp"
+#include "store/store_rows.hpp"
 
 namespace espalier::results {
 namespace {
 
-constexpr int store_format = 1;
+constexpr int store_format = 2;
 constexpr int store_application = 0x45737061;  // "Espa"
-constexpr int store_busy_wait_ms = 120'000;
+constexpr int reader_wait_ms = 120'000, writer_attempt_ms = 500;
 
-constexpr const char* store_schema = R"(
+constexpr const char* first_store_schema = R"(
 CREATE TABLE campaign (
   spec TEXT NOT NULL,
   build TEXT NOT NULL,
@@ -52,66 +55,41 @@ CREATE TABLE evaluations (
 ) WITHOUT ROWID;
 )";
 
-/// FNV-1a over what a result rests on. SQLite itself notices damage only to its own structure.
-std::int64_t row_checksum(const Evaluation& row, const std::string& variables,
-                          const std::string& costs) {
-  // A double's text differs between versions of fmt. Adding 0 turns -0 into 0, as SQLite does.
-  const auto bits = [](double number) { return std::bit_cast<std::uint64_t>(number + 0.0); };
-  const auto text = fmt::format("{} {} {} {} {} {} {} {} {}", row.generation, row.individual,
-                                row.task, row.seed, variables, row.status,
-                                bits(row.fitness.value_or(0)), costs, bits(row.simulated_s));
-  std::uint64_t hash = 0xCBF29CE484222325U;
-  for (const char letter : text)
-    hash = (hash ^ static_cast<unsigned char>(letter)) * 0x100000001B3U;
-  return static_cast<std::int64_t>(hash >> 32);
+/// A new store is made in format 1 too, so that there is one way to the present format.
+void upgrade_store(SQLite::Database& database) {
+  database.exec(R"(
+ALTER TABLE evaluations ADD COLUMN spike_rates_hz TEXT;
+ALTER TABLE evaluations ADD COLUMN measures TEXT;
+ALTER TABLE evaluations ADD COLUMN diagnosis TEXT;
+CREATE TABLE checks (evaluations INTEGER NOT NULL, summary INTEGER NOT NULL);
+INSERT INTO checks VALUES (0, 0);
+PRAGMA user_version = 2;
+)");
+  note_whole(database);
 }
 
-Evaluation read_evaluation(const SQLite::Statement& query, Phase phase) {
-  const auto text = [&](int column) { return query.getColumn(column).getString(); };
-  const std::string variables = text(5), costs = text(9);
-  Evaluation row{.phase = phase,
-                 .generation = query.getColumn(1).getInt(),
-                 .individual = query.getColumn(2).getInt(),
-                 .task = query.getColumn(3).getInt(),
-                 .seed = static_cast<std::uint64_t>(query.getColumn(4).getInt64()),
-                 .variables = decode_numbers(variables),
-                 .status = text(6),
-                 .reason = text(7),
-                 .costs = decode_numbers(costs),
-                 .rates_hz = decode_numbers(text(10)),
-                 .targets_hz = decode_numbers(text(11)),
-                 .simulated_s = query.getColumn(12).getDouble(),
-                 .wall_s = query.getColumn(13).getDouble(),
-                 .course = decode_course(text(14))};
-  if (!query.getColumn(8).isNull()) row.fitness = query.getColumn(8).getDouble();
-  if (query.getColumn(15).getInt64() != row_checksum(row, variables, costs)) {
-    throw std::runtime_error(
-        fmt::format("generation {}, individual {}, task {} does not match its checksum",
-                    row.generation, row.individual, row.task));
+/// Repeats `attempt` for as long as another program's lock is in its way.
+template <class Attempt>
+auto outwaiting(const StoreWaiting& waiting, const std::filesystem::path& path, Attempt attempt) {
+  constexpr int quiet_attempts = 4;
+  for (std::int64_t attempts = 1;; ++attempts) {
+    try {
+      return attempt();
+    } catch (const SQLite::Exception& error) {
+      if (error.getErrorCode() != SQLITE_BUSY) throw;
+    }
+    if (waiting.cancel != nullptr && waiting.cancel->load()) {
+      throw StoreHeld(fmt::format("another program holds {}", path.string()));
+    }
+    if (attempts == quiet_attempts && waiting.on_wait) {
+      waiting.on_wait(
+          fmt::format("warning: another program holds {}, and the campaign waits for it. End that "
+                      "program's query or transaction, or close it",
+                      path.string()));
+    }
+    // An attempt keeps new readers out. They try every 100 ms at the least, and get in here.
+    std::this_thread::sleep_for(std::chrono::milliseconds(110));
   }
-  return row;
-}
-
-void insert_evaluation(SQLite::Statement& insert, const Evaluation& row) {
-  const std::string variables = encode_numbers(row.variables), costs = encode_numbers(row.costs);
-  insert.reset();
-  insert.bind(1, std::string(name_of(row.phase)));
-  insert.bind(2, row.generation);
-  insert.bind(3, row.individual);
-  insert.bind(4, row.task);
-  insert.bind(5, static_cast<std::int64_t>(row.seed));
-  insert.bind(6, variables);
-  insert.bind(7, row.status);
-  insert.bind(8, row.reason);
-  row.fitness ? insert.bind(9, *row.fitness) : insert.bind(9);
-  insert.bind(10, costs);
-  insert.bind(11, encode_numbers(row.rates_hz));
-  insert.bind(12, encode_numbers(row.targets_hz));
-  insert.bind(13, row.simulated_s);
-  insert.bind(14, row.wall_s);
-  insert.bind(15, encode_course(row.course));
-  insert.bind(16, row_checksum(row, variables, costs));
-  insert.exec();
 }
 
 [[noreturn]] void throw_damaged(const std::filesystem::path& path, std::string_view detail) {
@@ -128,6 +106,8 @@ auto reading_store(const std::filesystem::path& path, Read read) {
     return read();
   } catch (const BadStore&) {
     throw;
+  } catch (const StoreHeld&) {
+    throw;
   } catch (const SQLite::Exception& error) {
     const int code = error.getErrorCode();
     if (code == SQLITE_BUSY || code == SQLITE_IOERR || code == SQLITE_CANTOPEN ||
@@ -141,17 +121,19 @@ auto reading_store(const std::filesystem::path& path, Read read) {
 }
 
 template <class Write>
-void writing_store(SQLite::Database& database, const std::filesystem::path& path, Write write) {
+void writing_store(SQLite::Database& database, const std::filesystem::path& path,
+                   const StoreWaiting& waiting, Write write) {
   try {
-    SQLite::Transaction transaction(database);
-    write();
-    transaction.commit();
+    outwaiting(waiting, path, [&] {
+      SQLite::Transaction transaction(database, SQLite::TransactionBehavior::EXCLUSIVE);
+      write();
+      transaction.commit();
+    });
   } catch (const SQLite::Exception& error) {
     const int code = error.getErrorCode();
     const char* advice = code == SQLITE_FULL || code == SQLITE_IOERR
                              ? "The disk may be full, or a quota reached: free some space"
-                         : code == SQLITE_BUSY ? "Another program holds it open: close that"
-                                               : "Check the folder's permissions";
+                             : "Check the folder's permissions";
     throw std::runtime_error(fmt::format(
         "cannot write {}: {}. What was stored is whole. {}, and run the same command to resume",
         path.string(), error.what(), advice));
@@ -166,10 +148,9 @@ const FolderLock& create_store(const FolderLock& lock, const CampaignInfo& info)
   {
     SQLite::Database database(draft.string(), SQLite::OPEN_READWRITE | SQLite::OPEN_CREATE);
     database.exec("PRAGMA journal_mode = MEMORY");
-    writing_store(database, path, [&] {
-      database.exec(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {};",
-                                store_application, store_format));
-      database.exec(store_schema);
+    writing_store(database, path, {}, [&] {
+      database.exec(fmt::format("PRAGMA application_id = {}", store_application));
+      database.exec(first_store_schema);
       database.exec(fmt::format("INSERT INTO progress VALUES ({}, 0, 0)", info.first_generations));
       SQLite::Statement campaign(database, "INSERT INTO campaign VALUES (?, ?, ?, '')");
       campaign.bind(1, info.spec);
@@ -182,6 +163,7 @@ const FolderLock& create_store(const FolderLock& lock, const CampaignInfo& info)
         insert.bind(2, file.hash);
         insert.exec();
       }
+      upgrade_store(database);
     });
   }
   // SQLite would apply the journal of a deleted store to this one.
@@ -195,43 +177,79 @@ const FolderLock& create_store(const FolderLock& lock, const CampaignInfo& info)
 struct StoreReader::Connection {
   // A reader too opens for writing where it may: after a kill, the first to open the store must
   // roll back the unfinished transaction.
-  explicit Connection(const std::filesystem::path& store_folder)
+  Connection(const std::filesystem::path& store_folder, std::optional<StoreWaiting> of_writer)
       : folder(store_folder),
         path(store_path(store_folder)),
-        database(path.string(), SQLite::OPEN_READWRITE, store_busy_wait_ms) {
-    if (database.execAndGet("PRAGMA application_id").getInt() != store_application) {
-      throw_damaged(path, "it lacks Espalier's mark");
-    }
-    const int format = database.execAndGet("PRAGMA user_version").getInt();
-    if (format > store_format) {
-      throw BadStore(fmt::format(
-          "{} has format version {}, and was made by a newer Espalier; this one reads up to "
-          "version {}. Upgrade Espalier, or choose another folder with --out",
-          path.string(), format, store_format));
-    }
-    SQLite::Statement campaign(database, "SELECT spec, build, setup FROM campaign");
-    if (!campaign.executeStep()) throw_damaged(path, "it holds no campaign");
-    info = decode_setup(campaign.getColumn(2).getString(), folder);
-    info.spec = campaign.getColumn(0).getString();
-    info.build = campaign.getColumn(1).getString();
-    SQLite::Statement files(database, "SELECT path, hash FROM files ORDER BY rowid");
-    while (files.executeStep()) {
-      info.files.push_back({files.getColumn(0).getString(), files.getColumn(1).getString()});
-    }
+        waiting(std::move(of_writer)),
+        database(path.string(), SQLite::OPEN_READWRITE,
+                 waiting ? writer_attempt_ms : reader_wait_ms) {
+    read([&] {
+      read_info();
+      check_whole(database, info);
+    });
   }
 
-  static std::unique_ptr<Connection> open(const std::filesystem::path& store_folder) {
+  static std::unique_ptr<Connection> open(const std::filesystem::path& store_folder,
+                                          std::optional<StoreWaiting> of_writer) {
     if (!holds_campaign(store_folder)) {
       throw BadStore(fmt::format(
           "{} holds no campaign.sqlite; give the folder that `espalier run` wrote, such as "
           "runs/NAME",
           store_folder.string()));
     }
-    return reading_store(store_path(store_folder),
-                         [&] { return std::make_unique<Connection>(store_folder); });
+    return reading_store(store_path(store_folder), [&] {
+      return std::make_unique<Connection>(store_folder, std::move(of_writer));
+    });
+  }
+
+  void read_info() {
+    if (database.execAndGet("PRAGMA application_id").getInt() != store_application) {
+      throw_damaged(path, "it lacks Espalier's mark");
+    }
+    if (const int format = format_of(database); format > store_format) {
+      throw BadStore(fmt::format(
+          "{} has format version {}, and was made by a newer Espalier; this one reads up to "
+          "version {}. Upgrade Espalier, or choose another folder with --out",
+          path.string(), format, store_format));
+    }
+    std::vector<FileHash> hashes;
+    SQLite::Statement files(database, "SELECT path, hash FROM files ORDER BY rowid");
+    while (files.executeStep()) {
+      hashes.push_back({files.getColumn(0).getString(), files.getColumn(1).getString()});
+    }
+    SQLite::Statement campaign(database, "SELECT spec, build, setup FROM campaign");
+    if (!campaign.executeStep()) throw_damaged(path, "it holds no campaign");
+    info = decode_setup(campaign.getColumn(2).getString(), std::move(hashes), folder);
+    info.spec = campaign.getColumn(0).getString();
+    info.build = campaign.getColumn(1).getString();
+  }
+
+  /// All of `query` sees the store at one moment.
+  template <class Query>
+  std::invoke_result_t<Query> read(Query query) {
+    const auto attempt = [&] {
+      const SQLite::Transaction transaction(database);
+      return query();
+    };
+    return reading_store(path,
+                         [&] { return waiting ? outwaiting(*waiting, path, attempt) : attempt(); });
+  }
+
+  template <class Change>
+  void write(Change change) {
+    try {
+      writing_store(database, path, waiting.value_or(StoreWaiting{}), [&] {
+        if (format_of(database) < store_format) upgrade_store(database);
+        change(database);
+      });
+    } catch (const StoreHeld&) {
+      database.setBusyTimeout(0);  // Each thread that has a result would wait in its turn.
+      throw;
+    }
   }
 
   std::filesystem::path folder, path;
+  std::optional<StoreWaiting> waiting;
   SQLite::Database database;
   CampaignInfo info;
 };
@@ -248,30 +266,25 @@ bool holds_campaign(const std::filesystem::path& folder) {
 StoreReader::StoreReader(std::unique_ptr<Connection> connection)
     : connection_(std::move(connection)) {}
 StoreReader::StoreReader(const std::filesystem::path& folder)
-    : StoreReader(Connection::open(folder)) {
+    : StoreReader(Connection::open(folder, std::nullopt)) {
   connection_->database.exec("PRAGMA query_only = ON");
 }
 StoreReader::StoreReader(StoreReader&&) noexcept = default;
 StoreReader& StoreReader::operator=(StoreReader&&) noexcept = default;
 StoreReader::~StoreReader() = default;
 
+const std::filesystem::path& StoreReader::folder() const { return connection_->folder; }
+
 const CampaignInfo& StoreReader::info() const { return connection_->info; }
 
 bool StoreReader::running() const { return FolderLock::held(connection_->folder); }
 
 CampaignState StoreReader::state() const {
-  return reading_store(connection_->path, [&] {
-    SQLite::Statement query(
-        connection_->database,
-        "SELECT generations, generations_done, finished, summary FROM progress, campaign");
-    query.executeStep();
-    return CampaignState{query.getColumn(0).getInt(), query.getColumn(1).getInt(),
-                         query.getColumn(2).getInt() != 0, query.getColumn(3).getString()};
-  });
+  return connection_->read([&] { return select_state(connection_->database); });
 }
 
 std::int64_t StoreReader::count(Phase phase) const {
-  return reading_store(connection_->path, [&] {
+  return connection_->read([&] {
     SQLite::Statement query(connection_->database,
                             "SELECT count(*) FROM evaluations WHERE phase = ?");
     query.bind(1, std::string(name_of(phase)));
@@ -282,63 +295,52 @@ std::int64_t StoreReader::count(Phase phase) const {
 
 std::vector<Evaluation> StoreReader::evaluations(Phase phase, int from_generation,
                                                  std::optional<int> before_generation) const {
-  return reading_store(connection_->path, [&] {
-    SQLite::Statement query(connection_->database,
-                            "SELECT * FROM evaluations WHERE phase = ? AND generation >= ? "
-                            "AND generation < ? ORDER BY generation, individual, task");
-    query.bind(1, std::string(name_of(phase)));
-    query.bind(2, from_generation);
-    query.bind(3, before_generation.value_or(std::numeric_limits<int>::max()));
-    std::vector<Evaluation> rows;
-    while (query.executeStep()) rows.push_back(read_evaluation(query, phase));
-    return rows;
+  return connection_->read([&] {
+    return select_evaluations(connection_->database, phase, from_generation, before_generation);
   });
 }
 
-Store::Store(const FolderLock& lock) : StoreReader(Connection::open(lock.folder())) {
-  reading_store(connection().path, [&] {
+Store::Store(const FolderLock& lock, StoreWaiting waiting)
+    : StoreReader(Connection::open(lock.folder(), std::move(waiting))) {
+  connection().read([&] {
     const auto verdict = connection().database.execAndGet("PRAGMA integrity_check(1)").getString();
     if (verdict != "ok") throw_damaged(connection().path, verdict.substr(verdict.rfind('\n') + 1));
-    // Reading a row checks its checksum, which must come before the first write.
-    SQLite::Statement rows(connection().database, "SELECT * FROM evaluations");
-    while (rows.executeStep()) read_evaluation(rows, Phase::search);
+    check_each_evaluation(connection().database);
   });
 }
 
-Store::Store(const FolderLock& lock, const CampaignInfo& info) : Store(create_store(lock, info)) {}
+Store::Store(const FolderLock& lock, const CampaignInfo& info, StoreWaiting waiting)
+    : Store(create_store(lock, info), std::move(waiting)) {}
 
 void Store::add(std::span<const Evaluation> evaluations, int generations_done) {
-  auto& database = connection().database;
-  writing_store(database, connection().path, [&] {
-    SQLite::Statement insert(
-        database,
-        "INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
-    for (const auto& row : evaluations) insert_evaluation(insert, row);
+  connection().write([&](SQLite::Database& database) {
+    insert_evaluations(database, evaluations);
     database.exec(
-        fmt::format("UPDATE progress SET generations_done = {0} WHERE generations_done < {0}",
-                    generations_done));
+        fmt::format("UPDATE progress SET generations_done = {0} WHERE generations_done < {0}; "
+                    "UPDATE checks SET evaluations = evaluations + {1}",
+                    generations_done, evaluations.size()));
   });
 }
 
 void Store::set_state(const CampaignState& state) {
-  auto& database = connection().database;
-  writing_store(database, connection().path, [&] {
+  connection().write([&](SQLite::Database& database) {
     database.exec(
         fmt::format("UPDATE progress SET generations = {}, generations_done = {}, finished = {:d}",
                     state.generations, state.generations_done, state.finished));
     SQLite::Statement update(database, "UPDATE campaign SET summary = ?");
     update.bind(1, state.summary);
     update.exec();
+    note_whole(database);
   });
 }
 
 void Store::reopen(int generations) {
-  auto& database = connection().database;
-  writing_store(database, connection().path, [&] {
+  connection().write([&](SQLite::Database& database) {
     database.exec(fmt::format(
         "UPDATE progress SET generations = {}, finished = 0; UPDATE campaign SET summary = ''; "
         "DELETE FROM evaluations WHERE phase <> 'search'",
         generations));
+    note_whole(database);
   });
 }
 

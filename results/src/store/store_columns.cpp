@@ -1,5 +1,6 @@
 #include "store/store_columns.hpp"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 namespace espalier::results {
@@ -25,6 +26,20 @@ NamedNumbers numbers_from(const ColumnJson& object) {
   return numbers;
 }
 
+/// A project that was moved, or copied from a cluster, keeps the way from its results to its spec.
+void follow_move(CampaignInfo& info, const std::filesystem::path& same_way) {
+  std::error_code ignored;
+  const auto has_files = [&](const std::filesystem::path& folder) {
+    return std::all_of(info.files.begin(), info.files.end(),
+                       [&](const FileHash& file) { return exists(folder / file.path, ignored); });
+  };
+  const auto moved = canonical(same_way, ignored);
+  const bool gone = !std::filesystem::is_directory(info.spec_folder, ignored);
+  if (!moved.empty() && (gone || (!has_files(info.spec_folder) && has_files(moved)))) {
+    info.spec_folder = moved.string();
+  }
+}
+
 }  // namespace
 
 std::string encode_numbers(const NamedNumbers& numbers) {
@@ -39,6 +54,22 @@ std::string encode_course(const Course& course) { return column_text(course); }
 
 Course decode_course(const std::string& text) {
   return text == "[]" ? Course{} : ColumnJson::parse(text).get<Course>();
+}
+
+std::string encode_diagnosis(const Diagnosis& diagnosis) {
+  auto object = ColumnJson::object();
+  if (!diagnosis.verdict.empty()) object["verdict"] = diagnosis.verdict;
+  if (!diagnosis.reasons.empty()) object["reasons"] = diagnosis.reasons;
+  if (!diagnosis.warnings.empty()) object["warnings"] = diagnosis.warnings;
+  return column_text(object);
+}
+
+Diagnosis decode_diagnosis(const std::string& text) {
+  if (text == "{}") return {};
+  const auto object = ColumnJson::parse(text);
+  const std::vector<std::string> none;
+  return {object.value("verdict", ""), object.value("reasons", none),
+          object.value("warnings", none)};
 }
 
 std::string encode_setup(const CampaignInfo& info, const std::filesystem::path& store_folder) {
@@ -69,21 +100,22 @@ std::string encode_setup(const CampaignInfo& info, const std::filesystem::path& 
   setup["task_variables"] = info.task_variables;
   setup["warm_start"] = ColumnJson::array();
   for (const auto& point : info.warm_start) setup["warm_start"].push_back(object_from(point));
+  if (!info.portable_spec.empty()) setup["portable_spec"] = info.portable_spec;
   return column_text(setup);
 }
 
-CampaignInfo decode_setup(const std::string& text, const std::filesystem::path& store_folder) {
+CampaignInfo decode_setup(const std::string& text, std::vector<FileHash> files,
+                          const std::filesystem::path& store_folder) {
   const auto setup = ColumnJson::parse(text);
   CampaignInfo info;
   setup.at("name").get_to(info.name);
   setup.at("identity").get_to(info.identity);
   setup.at("spec_folder").get_to(info.spec_folder);
-  // A project that was moved, or copied from a cluster, keeps the way from its results to its spec.
-  if (std::error_code ignored; !std::filesystem::is_directory(info.spec_folder, ignored)) {
-    const std::string way = setup.value("spec_folder_from_store", "");
-    const auto moved = canonical(store_folder / way, ignored);
-    if (!way.empty() && !moved.empty()) info.spec_folder = moved.string();
+  info.files = std::move(files);
+  if (const std::string way = setup.value("spec_folder_from_store", ""); !way.empty()) {
+    follow_move(info, store_folder / way);
   }
+  info.portable_spec = setup.value("portable_spec", "");
   setup.at("model").get_to(info.model);
   setup.at("method").get_to(info.method);
   setup.at("pareto").get_to(info.pareto);

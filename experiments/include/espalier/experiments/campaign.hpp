@@ -38,8 +38,9 @@ struct CampaignResult {
   enum class Status { ok, interrupted, failed };
 
   Status status = Status::ok;
-  std::string reason;   ///< If it failed: no evaluation was ok.
-  std::string summary;  ///< The text of summary.json.
+  /// If it failed: no evaluation was ok. If it was interrupted: why its end is not stored, if so.
+  std::string reason;
+  std::string summary;  ///< The text of summary.json. Empty if it could not be stored.
 };
 
 /// Writes all of the folder but the report. Throws BadInput or results::BadStore if the spec or the

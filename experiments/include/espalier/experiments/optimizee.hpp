@@ -36,6 +36,8 @@ struct Score {
   double simulated_s = 0;
   double wall_s = 0;
   results::Course course;
+  NamedNumbers spike_rates_hz, measures;
+  results::Diagnosis diagnosis;
 };
 
 /// What one evaluation may use.
@@ -59,6 +61,10 @@ class Optimizee {
   /// the model is a Score; InvalidPoint is turned into one, and any other exception ends the
   /// campaign, which can then be resumed.
   virtual Score evaluate(const Trial& trial, const Resources& resources) const = 0;
+
+  /// The most memory that evaluate() may take, or 0 if that is unknown. Evaluators run only as
+  /// many trials side by side as the memory holds. May throw InvalidPoint.
+  virtual double memory_bytes(const Trial& /*trial*/) const { return 0; }
 };
 
 /// Scores named costs by the spec's `fitness`. A missing or non-finite cost makes it `failed`.

@@ -33,6 +33,8 @@ struct RunOptions {
   const std::atomic<bool>* cancel = nullptr;
   /// What ScenarioRun::save() wrote, in place of the scenario's snapshot. Read while constructing.
   std::istream* snapshot = nullptr;
+  /// Accepts a snapshot from the scenario's last moment, although nothing is left to simulate.
+  bool may_start_at_end = false;
 };
 
 /// The cancel flag was set while connections were being drawn, at the start or for a change. That
@@ -65,8 +67,9 @@ double time_s_at(simulator::Step step, double dt_ms);
 
 struct PopulationOutcome {
   std::string name;
-  double rate_hz = 0;  ///< The mean rate trace, at the end.
+  double rate_hz = 0;  ///< The mean rate trace, at the end. It starts at 0, and lags.
   std::optional<double> target_hz;
+  double spike_rate_hz = 0;  ///< Of a living neuron, counted over the last quarter of the run.
 };
 
 struct RunOutcome {
@@ -79,6 +82,9 @@ struct RunOutcome {
   double simulated_s = 0;  ///< Without the time before a snapshot that it started from.
   std::vector<PopulationOutcome> populations;
   std::vector<std::string> warnings;
+  /// For each objective with a `target`, the measure itself. Its cost is the distance from that.
+  std::vector<std::pair<std::string, double>> measures;
+  double spike_rate_from_s = 0;  ///< The populations' `spike_rate_hz` is counted from this time on.
 };
 
 class ScenarioRun {
@@ -100,8 +106,7 @@ class ScenarioRun {
   /// that is due up to and at `step`, or the end. False if the run is over or was cancelled.
   bool advance_to(simulator::Step step);
   /// The same, but leaves what is due at `step` to the next call, so that changes can still be
-  /// A step past the end finishes the run.
-  /// added.
+  /// added. A step past the end finishes the run.
   bool advance_until_before(simulator::Step step);
   /// Advances to the end.
   RunOutcome finish();

@@ -93,6 +93,8 @@ struct Rewrite {
   std::vector<SteeredStep> protocol;  ///< At equal times, these come after the spec's own steps.
   std::optional<double> duration_s;
   std::optional<Record> record;
+  /// From a NamedFile::path to the path that is written in its place.
+  std::map<std::filesystem::path, std::string> moved_files;
 };
 
 class Spec {

@@ -68,6 +68,7 @@ struct Scoring {
   /// `target` apply. Empty then means each of its costs, with weight 1.
   std::vector<fitness::Objective> objectives;
   fitness::Combine combine = fitness::Combine::sum;
+  bool by_default = false;  ///< Whether the spec lists no objectives.
 };
 
 struct Limits {

@@ -13,7 +13,8 @@
 
 namespace espalier::experiments {
 
-/// Throws BadInput if a file that the spec names has changed since.
+/// Where a file that the spec names is gone or has changed, it names the campaign's own copy.
+/// Throws BadInput if there is none.
 Spec stored_spec(const results::StoreReader& store);
 
 /// The winner, if there is one yet, and then the best individuals: at most `count` distinct points.
@@ -40,12 +41,16 @@ std::vector<results::Evaluation> validate(const Spec& spec, const NamedNumbers& 
                                           const std::vector<VariedRange>& vary,
                                           const std::atomic<bool>* cancel = nullptr);
 
-/// Throws BadInput if the file holds anything that write_validation() did not write.
+/// Throws BadInput if the file holds anything that the two functions below did not write.
 void check_validation_file(const std::filesystem::path& file);
 
-/// In the form of evaluations.csv.
+/// In the form of evaluations.csv, followed by each run's rates and stability verdict.
 void write_validation(const std::filesystem::path& file,
                       const std::vector<results::Evaluation>& rows);
+
+/// As JSON, with `variables` and `validated` as in a summary's `best`.
+void write_validation_summary(const std::filesystem::path& file, const NamedNumbers& point,
+                              const std::vector<results::Evaluation>& rows);
 
 struct Spread {
   double mean = 0;

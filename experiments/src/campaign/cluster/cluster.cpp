@@ -138,7 +138,7 @@ int Cluster::usable_cores() const {
 
 void Cluster::serve(const Spec& spec, const Optimizee& optimizee, int threads,
                     const std::atomic<bool>* cancel) {
-  transport_->send(0, wire::encode(wire::Hello{threads, wire::fingerprint(spec)}));
+  transport_->send(0, wire::encode(wire::own_hello(spec, threads)));
   try {
     campaign::Lanes lanes(optimizee, threads);
     serve_until_dismissed(*transport_, lanes, cancel);

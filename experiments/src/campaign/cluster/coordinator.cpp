@@ -2,10 +2,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "campaign/cluster/lanes.hpp"
 #include "campaign/cluster/transport.hpp"
 #include "campaign/cluster/wire.hpp"
+#include "campaign/memory_budget.hpp"
 #include "espalier/experiments/cluster.hpp"
 
 namespace espalier::experiments {
@@ -21,9 +23,11 @@ void throw_if_trouble(const wire::Message& message, int rank) {
 class Coordinator final : public Evaluator {
  public:
   Coordinator(Transport& transport, const Spec& spec, const Optimizee& optimizee, int threads)
-      : transport_(transport), lanes_(optimizee, threads), ranks_(transport.size()) {
-    ranks_[0].free_cores = threads;
-    const std::uint64_t fingerprint = wire::fingerprint(spec);
+      : transport_(transport),
+        optimizee_(optimizee),
+        lanes_(optimizee, threads),
+        ranks_(transport.size()) {
+    ranks_[0].offer = wire::own_hello(spec, threads);
     for (std::size_t heard = 1; heard < ranks_.size();) {
       const auto message = transport_.receive();
       std::this_thread::sleep_for(pace_.next(message.has_value()));
@@ -31,24 +35,25 @@ class Coordinator final : public Evaluator {
       const auto content = wire::decode(message->bytes);
       throw_if_trouble(content, message->from);
       const auto& hello = std::get<wire::Hello>(content);
-      if (hello.fingerprint != fingerprint) {
+      if (hello.fingerprint != ranks_[0].offer.fingerprint) {
         throw BadInput(fmt::format(
             "rank {} has another spec, other input files or another build of Espalier than rank 0; "
             "put them on a file system that all machines share",
             message->from));
       }
-      ranks_[message->from].free_cores = hello.cores;
+      ranks_[message->from].offer = hello;
       ++heard;
     }
     for (std::size_t rank = 0; rank < ranks_.size(); ++rank) {
-      cores_ += ranks_[rank].free_cores;
-      if (rank > 0) idle_.push_back(static_cast<int>(rank));
+      cores_ += ranks_[rank].offer.cores;
+      machines_[ranks_[rank].offer.machine].push_back(static_cast<int>(rank));
     }
   }
 
   void run(std::span<const Trial> trials, const Receiver& receive,
            const std::atomic<bool>* cancel) override {
     if (trials.empty()) return;
+    share_memory(trials);
     Batch batch{trials, std::vector<int>(trials.size())};
     for (std::size_t i = 0; i < trials.size(); ++i) {
       (trials[i].folder.empty() ? batch.anywhere : batch.here).push_back(i);
@@ -70,7 +75,9 @@ class Coordinator final : public Evaluator {
 
  private:
   struct Rank {
+    wire::Hello offer;
     int free_cores = 0;
+    int least_threads = 1;  ///< For each trial, so that no more run than the memory holds.
     std::shared_ptr<const Race> race;  ///< The last one sent.
   };
   struct Batch {
@@ -78,6 +85,31 @@ class Coordinator final : public Evaluator {
     std::vector<int> threads;
     std::deque<std::size_t> anywhere, here;  ///< Only this rank writes to the campaign's folder.
   };
+
+  /// The ranks of a machine divide among them the evaluations that it holds. Some may get none.
+  void share_memory(std::span<const Trial> trials) {
+    const double bytes = campaign::largest_bytes(optimizee_, trials);
+    for (const auto& [name, members] : machines_) {
+      const double memory_bytes = ranks_[members[0]].offer.machine_bytes;
+      const int count = static_cast<int>(members.size());
+      const int fitting = campaign::evaluations_that_fit(bytes, memory_bytes, count);
+      int cores = 0;
+      for (int i = 0; i < count; ++i) {
+        Rank& rank = ranks_[members[i]];
+        const int share = std::min(fitting / count + (i < fitting % count ? 1 : 0),
+                                   campaign::evaluations_that_fit(bytes, rank.offer.process_bytes));
+        rank.free_cores = share > 0 ? rank.offer.cores : 0;
+        rank.least_threads = (rank.offer.cores - 1) / std::max(share, 1) + 1;
+        cores += rank.offer.cores;
+      }
+      memory_note_.give_if_due(static_cast<int>(std::min<std::size_t>(cores, trials.size())),
+                               fitting, bytes, memory_bytes);
+    }
+    idle_.clear();
+    for (std::size_t rank = 1; rank < ranks_.size(); ++rank) {
+      if (ranks_[rank].free_cores > 0) idle_.push_back(static_cast<int>(rank));
+    }
+  }
 
   void hand_out(Batch& batch) {
     while (!batch.here.empty() && ranks_[0].free_cores > 0) start(0, batch, batch.here);
@@ -98,8 +130,9 @@ class Coordinator final : public Evaluator {
     queue.pop_front();
     const Trial& trial = batch.trials[place];
     Rank& worker = ranks_[rank];
-    const auto threads = static_cast<int>(
-        std::clamp<std::size_t>(cores_ / batch.trials.size(), 1, worker.free_cores));
+    const int threads =
+        std::min(std::max(static_cast<int>(cores_ / batch.trials.size()), worker.least_threads),
+                 worker.free_cores);
     batch.threads[place] = threads;
     worker.free_cores -= threads;
     if (rank == 0) return lanes_.start(place, trial, threads);
@@ -131,7 +164,10 @@ class Coordinator final : public Evaluator {
   }
 
   Transport& transport_;
+  const Optimizee& optimizee_;
   campaign::Lanes lanes_;
+  campaign::MemoryNote memory_note_;
+  std::map<std::string, std::vector<int>> machines_;  ///< The ranks of each.
   campaign::PollingPace pace_;
   std::vector<Rank> ranks_;
   std::deque<int> idle_;  ///< The other ranks that have a free core.

@@ -6,6 +6,7 @@
 
 #include "espalier/experiments/campaign.hpp"
 #include "espalier/random/stream.hpp"
+#include "spec/size_limits.hpp"
 
 namespace espalier::experiments::wire {
 namespace {
@@ -64,11 +65,17 @@ class Codec {
   }
   void code(NamedNumbers::value_type& entry) { (*this)(entry.first, entry.second); }
 
-  void code(Hello& hello) { (*this)(hello.cores, hello.fingerprint); }
+  void code(results::Diagnosis& found) { (*this)(found.verdict, found.reasons, found.warnings); }
+
+  void code(Hello& hello) {
+    (*this)(hello.cores, hello.fingerprint, hello.machine, hello.machine_bytes,
+            hello.process_bytes);
+  }
   void code(Finished& finished) {
     Score& score = finished.score;
     (*this)(finished.trial, score.status, score.reason, score.fitness, score.costs, score.rates_hz,
-            score.targets_hz, score.simulated_s, score.wall_s, score.course);
+            score.targets_hz, score.simulated_s, score.wall_s, score.course, score.spike_rates_hz,
+            score.measures, score.diagnosis);
   }
   void code(Trouble& trouble) { (*this)(trouble.interrupted, trouble.reason); }
   void code(Goodbye& /*goodbye*/) {}
@@ -112,6 +119,11 @@ std::uint64_t fingerprint(const Spec& spec) {
   std::string all = build_description() + spec.canonical();
   for (const auto& file : spec.files()) all += file.hash;
   return random::derive_seed(0, all);
+}
+
+Hello own_hello(const Spec& spec, int cores) {
+  return {cores, fingerprint(spec), reading::machine_name(), reading::machine_memory_bytes(),
+          reading::available_memory_bytes()};
 }
 
 }  // namespace espalier::experiments::wire

@@ -14,6 +14,8 @@ namespace espalier::experiments::wire {
 struct Hello {
   int cores = 0;
   std::uint64_t fingerprint = 0;
+  std::string machine;
+  double machine_bytes = 0, process_bytes = 0;  ///< The memory that each may take.
 };
 struct Trouble {
   bool interrupted = false;
@@ -39,5 +41,7 @@ Message decode(std::string_view bytes);
 
 /// Of all that decides a result: the spec, its files and the build.
 std::uint64_t fingerprint(const Spec& spec);
+/// What this process has to offer.
+Hello own_hello(const Spec& spec, int cores);
 
 }  // namespace espalier::experiments::wire

@@ -92,9 +92,16 @@ struct Problem {
 /// Everything that keeps the objective from being measured on such a run.
 std::vector<Problem> find_problems(const Objective& objective, const Layout& layout);
 
+/// If any of these objectives reads the rate trace while that is still rising from 0.
+std::optional<std::string> rising_trace_warning(std::span<const Objective> objectives,
+                                                const Layout& layout);
+
+/// No run can cost less. Minus infinity for an unknown measure without a target.
+double least_cost(const Objective& objective);
+
 enum class Combine {
   sum,      ///< Minus the weighted sum.
-  inverse,  ///< The sum of weight / max(cost, 0.01).
+  inverse,  ///< The sum of weight / max(cost, 0.01). A negative cost adds weight * -cost more.
   pareto,   ///< Ranked on the costs. The fitness shown is that of `sum`.
 };
 

@@ -36,6 +36,8 @@ class Scorer {
   /// Each objective's cost over the part of its window up to `step`. A window without rows is
   /// judged on the latest row before it. NaN where a measure is undefined, as for silence.
   std::vector<double> costs(std::int64_t step) const;
+  /// The measures behind those costs. They differ where an objective has a target.
+  std::vector<double> values(std::int64_t step) const;
   /// What it takes for that objective's measure to be defined.
   std::string why_undefined(std::size_t objective) const;
 

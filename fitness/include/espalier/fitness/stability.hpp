@@ -45,7 +45,10 @@ class StabilityJudge {
   explicit StabilityJudge(std::vector<PopulationLayout> populations);
 
   void add(const Row& row);
+  /// Takes the mean of the rate trace for the rate that a population has reached.
   Stability judge() const;
+  /// With each population's rate as counted over the last quarter, which does not lag.
+  Stability judge(std::span<const double> spike_rates_hz) const;
 
   std::vector<double> save() const;
   /// Throws std::invalid_argument for numbers that save() did not make.
@@ -62,7 +65,7 @@ struct SilentHub {
   std::size_t population = 0;
   std::size_t neuron = 0;
   double synapses = 0;  ///< Grown ones, incoming and outgoing.
-  double rate_hz = 0;
+  double rate_hz = 0;   ///< Its rate trace.
 };
 
 /// Among one population's living neurons, given with their synapses and rates. `usual_hz` is

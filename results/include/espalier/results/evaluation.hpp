@@ -31,6 +31,13 @@ enum class Phase {
 
 std::string_view name_of(Phase phase);
 
+/// What a network's run says beside its numbers.
+struct Diagnosis {
+  std::string verdict;  ///< On its stability. Empty unless the run ended ok.
+  std::vector<std::string> reasons;
+  std::vector<std::string> warnings;
+};
+
 /// One individual on one task.
 struct Evaluation {
   Phase phase = Phase::search;
@@ -44,11 +51,15 @@ struct Evaluation {
   std::string reason;             ///< For any status but ok. It may hold a command's stderr.
   std::optional<double> fitness;  ///< Set if the status is ok.
   NamedNumbers costs;
-  NamedNumbers rates_hz;    ///< Each population's final rate. Empty unless the model is a network.
+  NamedNumbers rates_hz;    ///< For a network: each population's slow rate trace, at the end.
   NamedNumbers targets_hz;  ///< For the populations that have one.
   double simulated_s = 0;
   double wall_s = 0;
-  Course course;  ///< Only with racing.
+  Course course;                ///< Only with racing.
+  NamedNumbers spike_rates_hz;  ///< Counted over the last quarter of the run.
+  NamedNumbers measures;  ///< For each cost that is the distance from a target, what was measured.
+  Diagnosis diagnosis;
+  bool first_format = false;  ///< It was stored in format 1, which lacks the three above.
 
   bool ok() const { return status == "ok"; }
 };
@@ -63,6 +74,7 @@ struct Individual {
   std::string reason;             ///< Of that first other.
   std::optional<double> fitness;  ///< Set, like the costs and rates, if the status is ok.
   NamedNumbers costs, rates_hz, targets_hz;
+  NamedNumbers spike_rates_hz, measures;  ///< Empty if an evaluation is of the first format.
 };
 
 /// `evaluations` are of one phase and in the store's order. The first `searched` variables are

@@ -1,8 +1,10 @@
 // campaign.sqlite: all that a campaign knows. docs/store.md gives the schema.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -17,6 +19,17 @@ namespace espalier::results {
 /// The store is missing, damaged, another program's, or of a newer format.
 struct BadStore : std::invalid_argument {
   using std::invalid_argument::invalid_argument;
+};
+
+/// The writer was cancelled while it waited for another program to let go of the store.
+struct StoreHeld : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// The writer waits for as long as another program holds the store.
+struct StoreWaiting {
+  const std::atomic<bool>* cancel = nullptr;        ///< Ends the wait with StoreHeld.
+  std::function<void(const std::string&)> on_wait;  ///< Told once for each long wait.
 };
 
 struct SearchedVariable {
@@ -50,6 +63,8 @@ struct CampaignInfo {
   std::vector<SearchedVariable> searched;
   std::vector<std::string> task_variables;
   std::vector<NamedNumbers> warm_start;  ///< Individuals taken over from another campaign.
+  /// If not empty: `spec`, naming copies of its files, by paths from the store's folder.
+  std::string portable_spec;
 };
 
 struct CampaignState {
@@ -69,6 +84,7 @@ class StoreReader {
   StoreReader& operator=(StoreReader&&) noexcept;
   ~StoreReader();
 
+  const std::filesystem::path& folder() const;
   const CampaignInfo& info() const;
   CampaignState state() const;
   /// Whether a process is running this campaign now.
@@ -106,13 +122,13 @@ class FolderLock {
 };
 
 /// The one writer. Each change is on the disk when its call returns, or throws std::runtime_error
-/// and leaves the store as it was.
+/// and leaves the store as it was. The first change brings an older format up to date.
 class Store : public StoreReader {
  public:
   /// Opens an existing store, and checks all of it for damage.
-  explicit Store(const FolderLock& lock);
+  explicit Store(const FolderLock& lock, StoreWaiting waiting = {});
   /// Makes a new one, which appears whole or not at all.
-  Store(const FolderLock& lock, const CampaignInfo& info);
+  Store(const FolderLock& lock, const CampaignInfo& info, StoreWaiting waiting = {});
 
   /// One transaction.
   void add(std::span<const Evaluation> evaluations, int generations_done);
