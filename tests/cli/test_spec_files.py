@@ -60,6 +60,10 @@ MATRICES = {
     "a stray quote": ('"Fibres\n' + LABELLED.replace("V2", '"V2"'), NAMED),
     "Markdown fence": (f"```csv\n{BARE}```\n", NUMBERED),
     "Unicode text": (LABELLED.replace(",", "\t").encode("utf-16"), NAMED),
+    "mixed column labels": ("9\t3a\tPb\n" + BARE.replace(",", "\t"), ["9", "3a", "Pb"]),
+    "mostly numbers above": ("9,10,Pb\n" + BARE, ["9", "10", "Pb"]),
+    "mostly numbers beside": ("9,0,0.5,2\n10,1.25,0,0\nPb,3,4,0\n", ["9", "10", "Pb"]),
+    "R with numbers": ("9 10 46\n9 0 0.5 2\n10 1.25 0 0\n46 3 4 0\n", ["9", "10", "46"]),
     "Windows-1252": (LABELLED.encode("cp1252"), NAMED),
 }
 
@@ -96,6 +100,10 @@ def test_a_matrix_may_be_inline_transposed_and_labelled_by_a_file(espalier, tmp_
         ("0;1,5\n2.5;0\n", ["one decimal mark"]),
         (LABELLED.replace("\nV2", "\nV3"), ['"V3", but no column is']),
         ("", ["no rows of numbers"]),
+        ("from,to,count,kind\nn1,n2,4,chemical\nn2,n3,1,chemical\n", ["list of edges"]),
+        ("source,target,weight\n0,1,4\n1,2,1\n2,0,2\n", ["list of edges"]),
+        ("a b 4\nb c 1\nc a 2\nc b 6\n", ["list of edges"]),
+        ("0 1 0.4\n1 2 1\n2 0 2\n2 1 6\n0 2 1\n", ["list of edges"]),
     ],
 )
 def test_a_faulty_matrix_gets_its_row_and_column_named(espalier, tmp_path, content, words):
@@ -103,6 +111,40 @@ def test_a_faulty_matrix_gets_its_row_and_column_named(espalier, tmp_path, conte
     said = espalier("check", write(tmp_path, REGIONS), status=2).stderr
     assert "network.regions.matrix" in said
     assert [word for word in words if word not in said] == [], said
+
+
+@pytest.mark.parametrize(
+    ("content", "warned"),
+    [
+        ("0,1001,1002,1003\n1001,0,0.8,0.15\n1002,0.7,0,2.5\n1003,0.25,0.5,0\n", True),
+        ("-1 46 9 17\n46 0 3 1\n9 3 0 2\n17 1 2 0\n", True),
+        ("0,1,2,3\n1,0,9,5\n2,9,0,7\n3,5,7,0\n", True),
+        ("0,7,2,4\n7,0,9,5\n2,9,0,7\n4,5,7,0\n", False),
+        ("source,target\n0,1\n2,0\n", False),
+    ],
+)
+def test_region_numbers_among_the_entries_get_a_warning(espalier, tmp_path, content, warned):
+    write(tmp_path, content, "table.csv")
+    assert ("if they are labels" in espalier("check", write(tmp_path, REGIONS)).stderr) == warned
+
+
+@pytest.mark.parametrize(
+    ("content", "labels"),
+    [
+        ("north 1.5 2 3\nsouth 4 5 6\nfar west 7 8 9\n", ["north", "south", "far west"]),
+        ("# regions\n1,north\n2,south\n3,far west\n", ["north", "south", "far west"]),
+        ("17 north 25 100\n18 south 9 0\n19 west 0 0\n", ["north", "south", "west"]),
+        ("9\t1,5\t2\n10\t4\t5\n46\t7\t8\n", ["9", "10", "46"]),
+        ("Area 17\nArea 18\nArea 19\n", ["Area 17", "Area 18", "Area 19"]),
+        ("V1, left\nV1, right\n7\n", ["V1, left", "V1, right", "7"]),
+        ("9\n10\n46\n", ["9", "10", "46"]),
+    ],
+)
+def test_labels_are_the_names_without_the_numbers_beside_them(espalier, tmp_path, content, labels):
+    write(tmp_path, BARE, "table.csv")
+    write(tmp_path, content, "labels.txt")
+    spec = changed({"network.regions.labels": "labels.txt"}, REGIONS)
+    assert couplings(espalier, tmp_path, spec) == wanted_couplings(labels)
 
 
 def test_connections_and_growth_stay_inside_their_region(espalier, tmp_path):
@@ -127,6 +169,7 @@ FROM_FILE = changed(
         ("My wiring\n\n" + WIRING.replace(",", ";").replace(".", ",")).encode("utf-16"),
         "Weight\tDelay (ms)\tnote\tSource\tTarget\tType\tSource population\tTarget population\n"
         "-4\t1.5\tx\t7.0\t3\tEE\tE\tE\n2.5\t1\t\t0\t19\tEE\tE\tE\n",
+        HEADER.replace(",", " ") + "1 EE E 0 E 19 2.5 1\n2 EE E 7 E 3 -4 1.5\n",
     ],
 )
 def test_connections_are_read_as_they_were_saved(espalier, tmp_path, content):
@@ -177,6 +220,14 @@ PLACED = changed({"network.populations.I.size": 2, "network.populations.I.positi
         "0.5\t1\t2\r\n\r\n-3\t4.25\t0",
         'x,y,z,note\n0.5,1,2,"was\n7,7,7"\n-3,4.25,0,2" deep\n',
         "Cells, in mm\n0.5,1,2\n-3,4.25,0\n",
+        "# x_um,y_um,z_um\n5.0e+02,1.0e+03,2.0e+03\n-3.0e+03,4.25e+03,0\n",
+        "x (um),y (um),z (um)\n500,1000,2000\n-3000,4250,0\n",
+        "# id x [µm] y [µm] z [µm]\n7 500 1000 2000\n8 -3000 4250 0\n",
+        "X/microns;Y (cm);z_millimetres\n500;0,1;2\n-3000;0,425;0\n",
+        '"x" "y" "z"\n"4" 0.5 1 2\n"9" -3 4.25 0\n',
+        "x y z\n1 0.5 1 2\n2 -3 4.25 0\n",
+        "# the cells at x y z\n0.5 1 2\n-3 4.25 0\n",
+        "x y z note\n0.5 1 2\n-3 4.25 0\n",
     ],
 )
 def test_positions_are_read_as_they_were_saved(espalier, tmp_path, content):
@@ -184,6 +235,23 @@ def test_positions_are_read_as_they_were_saved(espalier, tmp_path, content):
     rows = simulate(espalier, tmp_path, PLACED, "neurons.csv")[-2:]
     found = [[float(row[axis]) for axis in ("x_mm", "y_mm", "z_mm")] for row in rows]
     assert found == [[0.5, 1, 2], [-3, 4.25, 0]]
+    assert "p.csv" not in espalier("check", "spec.json").stderr
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("0,0.5,1.25\n1,-0.75,2\n", "index"),
+        ("1 5 7\n2 3 4\n", "index"),
+        ("# positions in micrometres\n500 1000\n700 900\n", '"micrometres"'),
+        ("Cells (µm)\nx,y\n500,1000\n700,900\n", '"µm"'),
+        ("# pos_x_um,pos_y_um\n500,1000\n700,900\n", '"um"'),
+        ("x,y,unit\n500,1000,px\n700,900,px\n", '"px"'),
+    ],
+)
+def test_positions_that_may_be_meant_otherwise_get_a_warning(espalier, tmp_path, content, words):
+    write(tmp_path, content, "p.csv")
+    assert words in espalier("check", write(tmp_path, PLACED)).stderr
 
 
 @pytest.mark.parametrize(
@@ -192,9 +260,12 @@ def test_positions_are_read_as_they_were_saved(espalier, tmp_path, content):
         ("x,y\n1,2\n", "1 positions for 2 neurons"),
         ("x,y\n1,2\n3\n", "p.csv:3: y_mm is empty"),
         ('x,y,note\n1,2,"a ""b""\n5,6"\n3,,\n', "p.csv:4: y_mm is empty"),
-        ("x_um,y_um\n1,2\n3,4\n", "x_mm"),
-        ("x_um y_um\n1 2\n3 4\n", "x_mm"),
-        ("x_mm,y_mm,z_um\n1,2,3\n3,4,5\n", "z_mm"),
+        ("x_px,y_px\n1,2\n3,4\n", '"x_px"'),
+        ("x,y,z_um\n1,2,3\n3,4,5\n", '"x" has no unit'),
+        ("x_mm,y_mm,x_um\n1,2,3\n3,4,5\n", "columns 1 and 3"),
+        ("# number, place (x y z), zone, kind\n1 10 20 30 a ex\n2 11 21 31 a ex\n", "6 cells"),
+        ("cell id x y z layer\n1 10 20 30 4\n2 11 21 31 4\n", "one word"),
+        ("x,y\n1,5,2\n2,5,3\n", "3 cells"),
     ],
 )
 def test_faulty_positions_are_explained(espalier, tmp_path, content, words):

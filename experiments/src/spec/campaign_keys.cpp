@@ -84,7 +84,9 @@ void read_tasks(const Field& root, CampaignKeys& keys) {
     for (const Field& entry : test.entries()) {
       if (field.pass().errors.full()) return;
       if (!keys.variables.contains(entry.key())) {
-        entry.error(unknown_name("variable", entry.key(), keys_of(keys.variables)));
+        Names unsearched = keys_of(keys.variables);
+        std::erase_if(unsearched, [&](auto name) { return bool(root["search"][name]); });
+        entry.error(unknown_name("variable", entry.key(), unsearched));
       } else if (root["search"][entry.key()]) {
         entry.error(in_quotes(entry.key()) + " is searched, so the winner sets it; remove it here");
       }

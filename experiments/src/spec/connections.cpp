@@ -77,7 +77,9 @@ simulator::Rule read_rule(const Field& item, const simulator::Connection& connec
   if (!chosen) return simulator::FixedIndegree{};
   const RuleReader& reader = kRuleReaders[*chosen];
   for (const RuleReader& other : kRuleReaders) {
-    if (&other == &reader || other.own_key.empty() || !item.node().find(other.own_key)) continue;
+    if (&other == &reader || other.own_key.empty()) continue;
+    item.withhold(other.own_key);
+    if (!item.node().find(other.own_key)) continue;
     item[other.own_key].error(
         fmt::format("found {}, but the rule is \"{}\"; remove the key, or write \"rule\": \"{}\"",
                     item[other.own_key].node().shown(), reader.name, other.name));
@@ -222,6 +224,7 @@ void read_connections(const Field& network, NetworkDraft& draft) {
       add_synapses_from_file(item, draft);
       continue;
     }
+    item.either({"file"}, {"from", "to"});
     const Field from = item["from"];
     const Indices sources = draft.find(from.required("\"E\""));
     if (from && sources.empty() && !draft.groups.empty()) from.expected("a population's name");

@@ -1,12 +1,12 @@
-// The CSV files that a spec can name. Each parser takes decoded text, and throws BadInput with
-// messages that begin with the file's name and the line.
+// The tables that a spec can name. Each parser throws BadInput, with messages that begin with the
+// file's name and the line.
 #pragma once
 
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "espalier/simulator/network.hpp"
+#include "spec/table.hpp"
 
 namespace espalier::experiments::reading {
 
@@ -30,11 +30,11 @@ struct SynapseGroup {
 };
 
 /// A square one.
-Matrix parse_matrix(std::string_view text, const std::string& file_name);
+Matrix parse_matrix(TableFile& file);
 /// One row, or one name a line.
-std::vector<std::string> parse_labels(std::string_view text, const std::string& file_name);
-std::vector<simulator::Point> parse_positions(std::string_view text, const std::string& file_name);
+std::vector<std::string> parse_labels(TableFile& file);
+std::vector<simulator::Point> parse_positions(TableFile& file);
 /// The format of synapses.csv.
-std::vector<SynapseGroup> parse_synapses(std::string_view text, const std::string& file_name);
+std::vector<SynapseGroup> parse_synapses(TableFile& file);
 
 }  // namespace espalier::experiments::reading

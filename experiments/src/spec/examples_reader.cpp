@@ -84,6 +84,7 @@ PopulationCode read_population_code(const Field& item, const NetworkDraft& draft
 void read_spike_code(const Field& item, const simulator::Network& network, simulator::Step steps,
                      ExampleInput& input) {
   const double dt_ms = network.dt_ms;
+  item.either({"rate_hz"}, {"latency_ms"});
   if (!item["latency_ms"]) {
     if (!item["rate_hz"]) {
       item["rate_hz"].error(R"(this key is missing; add it, or a "latency_ms" for single spikes)");

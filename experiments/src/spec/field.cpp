@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "spec/foreign_names.hpp"
 #include "spec/size_limits.hpp"
 
 namespace espalier::experiments::reading {
@@ -76,7 +77,20 @@ const Field& Field::required(std::string_view example) const {
   return *this;
 }
 
+void Field::withhold(std::string_view key) const {
+  if (*this) pass_->errors.withhold(*layers_[0], key);
+}
+
+void Field::either(const Names& one, const Names& other) const {
+  const auto has = [&](const Names& keys) {
+    return std::any_of(keys.begin(), keys.end(), [&](auto key) { return layers_[0]->find(key); });
+  };
+  if (!*this || !pass_->first || has(one) == has(other)) return;
+  for (const auto key : has(one) ? other : one) withhold(key);
+}
+
 void Field::refuse(std::string_view key, std::string_view reason) const {
+  withhold(key);
   if (!*this || !layers_[0]->find(key)) return;
   const Field found = (*this)[key];
   found.error(fmt::format("found {}, but {}; remove the key", found.node().shown(), reason));
@@ -93,10 +107,7 @@ bool Field::object(const Names& known) const {
     for (const Node& child : layer->children) {
       if (pass_->errors.full()) return true;
       if (std::find(known.begin(), known.end(), child.key) != known.end()) continue;
-      pass_->errors.add_at_key(child, unknown_name("key", child.key, known));
-      if (const auto meant = nearest(child.key, known)) {
-        pass_->errors.mute(*nearest_, '.' + std::string(*meant));
-      }
+      pass_->errors.add_unknown_key(child, known, *nearest_);
     }
   }
   return true;
@@ -163,7 +174,7 @@ std::optional<std::size_t> Field::choice(std::string_view kind, const Names& nam
   if (!found) return std::nullopt;
   const auto at = std::find(names.begin(), names.end(), *found);
   if (at != names.end()) return at - names.begin();
-  if (!pass_->errors.full()) error(unknown_name(kind, *found, names));
+  if (!pass_->errors.full()) error(advise_on_choice(kind, *found, names));
   return std::nullopt;
 }
 

@@ -40,8 +40,12 @@ class Field {
   void expected(std::string_view what) const;
   /// An error if it is not there. `example` is a value for the message.
   const Field& required(std::string_view example) const;
-  /// An error if this object itself, not its defaults, has the key.
+  /// An error if this object itself, not its defaults, has the key. It is withheld either way.
   void refuse(std::string_view key, std::string_view reason) const;
+  /// Keeps the key from being offered for an unknown one. It comes after object().
+  void withhold(std::string_view key) const;
+  /// Withholds each key of one form of the object where it has a key of the other.
+  void either(const Names& one, const Names& other) const;
 
   /// Whether it is there and an object. Keys beyond `known` are errors.
   bool object(const Names& known) const;
@@ -74,6 +78,8 @@ class Field {
   std::optional<std::uint64_t> count(std::uint64_t min, std::uint64_t max) const;
   /// A number or a distribution.
   std::optional<simulator::Value> value() const;
+  /// The same, with `true` and `false` for 1 and 0.
+  std::optional<simulator::Value> value_or_flag() const;
   std::vector<double> numbers() const;
 
   /// For "found ...": the number, and the expression that gave it.

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "spec/field.hpp"
+#include "spec/foreign_names.hpp"
 
 namespace espalier::experiments::reading {
 
@@ -73,6 +74,13 @@ std::optional<double> Field::evaluate() const {
       return named.value_or(0);
     });
     if (!unknown) return result;
+    if (is_unit(*unknown)) {
+      error(
+          fmt::format("in {}: {} is a unit, and no variable; give a bare number, in the unit that "
+                      "the key names, or else in ms, mV, pA, pF or nS",
+                      in_quotes(text), in_quotes(*unknown)));
+      return std::nullopt;
+    }
     Names known = keys_of(*pass_->variables);
     for (const auto& local : pass_->locals) known.emplace_back(local.first);
     error((*unknown == text ? "" : "in " + in_quotes(text) + ": ") +
@@ -131,6 +139,7 @@ std::optional<simulator::Value> Field::value() const {
   const Field drawn = without_defaults();
   const std::size_t errors_before = pass_->errors.count();
   drawn.object({"normal", "uniform"});
+  drawn.either({"normal"}, {"uniform"});
   std::optional<simulator::Value> result;
   if (const Field normal = drawn["normal"]; normal.object({"mean", "sd", "min", "max"})) {
     drawn.refuse("uniform", "a value has one distribution");
@@ -145,6 +154,11 @@ std::optional<simulator::Value> Field::value() const {
     expected(R"(a number, {"normal": {...}} or {"uniform": {...}})");
   }
   return pass_->errors.count() == errors_before ? result : std::nullopt;
+}
+
+std::optional<simulator::Value> Field::value_or_flag() const {
+  if (!*this || (nearest_->text != "true" && nearest_->text != "false")) return value();
+  return pinned().value_or(nearest_->text == "true" ? 1 : 0);
 }
 
 std::vector<double> Field::numbers() const {

@@ -57,12 +57,16 @@ std::optional<Spec::Kind> read_kind(const Field& root) {
       kind = static_cast<Spec::Kind>(i);
     }
   }
+  for (const auto key : keys) {
+    if (kind && !root[key]) root.withhold(key);
+  }
   if (!kind) root["network"].error(R"(this key is missing; add it, or a "function" or "command")");
   return kind;
 }
 
 void read_function(const Field& field, Spec::Data& data) {
   if (!field.object({"name", "expression", "noise"})) return;
+  field.either({"name"}, {"expression"});
   data.function.noise = field["noise"].literal().value_or(0);
   if (data.function.noise < 0) field["noise"].expected("a standard deviation, at least 0");
   if (const Field expression = field["expression"]) {

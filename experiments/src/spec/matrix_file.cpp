@@ -1,11 +1,14 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
+#include <set>
 
 #include "espalier/experiments/spec_error.hpp"
 #include "spec/data_files.hpp"
-#include "spec/table.hpp"
+#include "spec/headed_table.hpp"
 #include "spec/text.hpp"
 
 namespace espalier::experiments::reading {
@@ -20,13 +23,13 @@ std::size_t numbers_in(const TableRow& row) {
 
 bool starts_with_number(const TableRow& row) { return cell_number(row.cells[0]).has_value(); }
 
-// As pandas and R number rows and columns.
-bool counts_up(const Cells& cells) {
-  const double first = cells.empty() ? -1 : cell_number(cells[0]).value_or(-1);
-  for (std::size_t i = 0; i < cells.size(); ++i) {
-    if (cell_number(cells[i]) != first + static_cast<double>(i)) return false;
-  }
-  return first == 0 || first == 1;
+// Of a row or a column that stands beside a square. Of two cells, "0,1" is as likely to be data.
+bool could_label(const Cells& cells) {
+  const auto is_name = [](const std::string& cell) {
+    const Names no_number{"", "na", "nan", "n/a", "inf", "-inf", "null", "-"};
+    return !cell_number(cell) && std::ranges::count(no_number, lowercase(cell)) == 0;
+  };
+  return std::ranges::any_of(cells, is_name) || (cells.size() > 2 && counts_up(cells));
 }
 
 struct MatrixLayout {
@@ -83,11 +86,14 @@ MatrixLayout find_layout(std::vector<TableRow> rows, char delimiter) {
       (after_corner == first_column(1) || counts_up(after_corner))) {
     layout.header = *first++;
     layout.row_labels = true;
-  } else if (height == first->cells.size() + 1 && height > 3 && counts_up(first->cells)) {
-    layout.header = *first++;  // Of only two columns, "0,1" is as likely a row of the matrix.
+  } else if (height == layout.width && first->cells == first_column(1)) {
+    layout.header = *first++;
+    layout.row_labels = true;
+  } else if (height == first->cells.size() + 1 && could_label(first->cells)) {
+    layout.header = *first++;
   }
-  if (static_cast<std::size_t>(rows.end() - first) + 1 == layout.width && layout.width > 3 &&
-      counts_up(first_column(0))) {
+  if (static_cast<std::size_t>(rows.end() - first) + 1 == layout.width &&
+      could_label(first_column(0))) {
     layout.row_labels = true;
   }
   layout.body.assign(std::make_move_iterator(first), std::make_move_iterator(rows.end()));
@@ -157,11 +163,52 @@ void align_columns(Matrix& matrix, const Cells& columns, std::size_t line, CellR
   }
 }
 
-}  // namespace
+// An atlas numbers its regions, and NumPy can save those numbers only as a row and a column more.
+bool starts_with_region_numbers(const Matrix& matrix) {
+  const auto& rows = matrix.rows;
+  const auto whole = [](double number) { return number == std::floor(number); };
+  if (!matrix.labels.empty() || rows.size() < 3) return false;
+  std::set<double> numbers;
+  double largest = 0;
+  bool like_counts = true;  // A symmetric matrix also begins with the same row and column.
+  for (std::size_t i = 1; i < rows.size(); ++i) {
+    if (rows[0][i] != rows[i][0] || !whole(rows[0][i]) || !numbers.insert(rows[0][i]).second)
+      return false;
+    for (std::size_t j = 1; j < rows.size(); ++j) {
+      largest = std::max(largest, rows[i][j]);
+      like_counts = like_counts && rows[i][j] == rows[j][i] && whole(rows[i][j]);
+    }
+  }
+  return !like_counts || *numbers.begin() > largest ||
+         (rows.size() > 3 && std::is_sorted(rows[0].begin() + 1, rows[0].end()));
+}
 
-Matrix parse_matrix(std::string_view text, const std::string& file_name) {
-  const char delimiter = guess_delimiter(text);
-  MatrixLayout layout = find_layout(split_table(text, delimiter), delimiter);
+bool has_heading(const Cells& cells, const Names& headings) {
+  return std::ranges::any_of(cells, [&](const auto& cell) {
+    return std::ranges::count(headings, bare_heading(cell)) > 0;
+  });
+}
+
+bool heads_two_ends(const Cells& cells) {
+  return has_heading(cells, {"from", "source", "src", "pre", "origin", "i"}) &&
+         has_heading(cells, {"to", "target", "dst", "post", "destination", "j"});
+}
+
+// For rows that make no matrix.
+bool could_list_edges(const std::vector<TableRow>& rows) {
+  if (std::ranges::any_of(rows, [](const auto& row) { return heads_two_ends(row.cells); }))
+    return true;
+  const auto is_edge = [](const TableRow& row) {
+    if (row.cells.size() < 2 || row.cells.size() > 4) return false;
+    return (parse_whole(row.cells[0]) && parse_whole(row.cells[1])) ||
+           (!cell_number(row.cells[0]) && !cell_number(row.cells[1]));
+  };
+  return rows.size() > 1 && std::ranges::all_of(rows, is_edge) &&
+         (rows.size() > 4 || !starts_with_number(rows.back()));
+}
+
+Matrix matrix_of(std::vector<TableRow> rows, char delimiter, const std::string& file_name) {
+  MatrixLayout layout = find_layout(std::move(rows), delimiter);
   if (!layout.body.empty()) move_labels_first(layout);
   const std::size_t skipped = layout.row_labels ? 1 : 0;
   if (layout.body.empty() || layout.width <= skipped) {
@@ -208,16 +255,76 @@ Matrix parse_matrix(std::string_view text, const std::string& file_name) {
   return matrix;
 }
 
-std::vector<std::string> parse_labels(std::string_view text, const std::string& file_name) {
-  text = trimmed(text);
-  const bool one_row = text.find('\n') == text.npos;
-  const auto delimiter = std::find_if(kDelimiters.begin(), kDelimiters.end(),
-                                      [&](char c) { return text.find(c) != text.npos; });
-  RowReader reader(text, one_row && delimiter != kDelimiters.end() ? *delimiter : '\n');
+// A list of regions often has each one's number, centre or colour beside its name. Empty if these
+// rows have none.
+Cells names_among_numbers(const std::vector<TableRow>& rows, char delimiter) {
+  const auto is_name = [](const std::string& cell) { return !cell_number(cell); };
+  std::ptrdiff_t before = 1000, after = 1000;
+  for (const auto& [line, cells, quoted] : rows) {
+    // A name may itself be a number.
+    const auto name = std::ranges::find_if(cells, is_name);
+    before = std::min(before, name == cells.end() ? 0 : name - cells.begin());
+    after = std::min({after, std::ssize(cells) - 1,
+                      std::find_if(cells.rbegin(), cells.rend(), is_name) - cells.rbegin()});
+  }
+  // "Area 17" is a name.
+  if (before + after < (delimiter == ' ' ? 2 : 1)) return {};
+  Cells names;
+  for (const auto& row : rows) {
+    names.push_back(fmt::format("{}", fmt::join(row.cells.begin() + before, row.cells.end() - after,
+                                                delimiter == ' ' ? " " : ", ")));
+  }
+  return names;
+}
+
+std::vector<TableRow> label_rows(std::string_view text, char delimiter) {
+  std::vector<TableRow> rows;
+  RowReader reader(text, delimiter);
+  for (TableRow row; reader.next(row);) {
+    if (row.cells[0] != "#" && !row.cells[0].starts_with("# ")) rows.push_back(row);
+  }
+  return rows;
+}
+
+}  // namespace
+
+Matrix parse_matrix(TableFile& file) {
+  const std::string edges = file.name +
+                            ": this looks like a list of edges; turn it into a square matrix, with "
+                            "a row for each target and a column for each source";
+  const char delimiter = guess_delimiter(file.text);
+  Matrix matrix;
+  try {
+    matrix = matrix_of(split_table(file.text, delimiter), delimiter, file.name);
+  } catch (const BadInput& fault) {
+    if (!could_list_edges(split_table(file.text, delimiter))) throw;
+    throw BadInput(Cells{edges, fault.messages[0]});
+  }
+  // Three edges of numbered regions make a square.
+  if (heads_two_ends(matrix.labels) &&
+      has_heading(matrix.labels, {"weight", "w", "count", "strength", "value"})) {
+    throw BadInput(edges);
+  }
+  if (starts_with_region_numbers(matrix)) {
+    file.warnings.push_back(fmt::format(
+        "{}: the first row and column are read as entries, but look like the numbers of {} "
+        "regions ({}, {}, ...); if they are labels, empty the first cell",
+        file.name, matrix.rows.size() - 1, matrix.rows[0][1], matrix.rows[0][2]));
+  }
+  return matrix;
+}
+
+std::vector<std::string> parse_labels(TableFile& file) {
+  const std::string_view text = trimmed(file.text);
+  const auto lines = label_rows(text, '\n');
+  if (lines.empty()) throw BadInput(file.name + ": found no labels; write one a line");
+  for (const char delimiter : kDelimiters) {
+    const auto rows = label_rows(text, delimiter);
+    if (lines.size() == 1 && rows.size() == 1 && rows[0].cells.size() > 1) return rows[0].cells;
+    if (auto names = names_among_numbers(rows, delimiter); !names.empty()) return names;
+  }
   Cells labels;
-  for (TableRow row; reader.next(row);)
-    labels.insert(labels.end(), row.cells.begin(), row.cells.end());
-  if (labels.empty()) throw BadInput(file_name + ": found no labels; write one a line");
+  for (const auto& line : lines) labels.push_back(line.cells[0]);
   return labels;
 }
 

@@ -1,6 +1,7 @@
 #include "spec/named_files.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -57,9 +58,8 @@ std::optional<Matrix> matrix_as_written(const Field& field) {
 
 }  // namespace
 
-const std::any* load_file(
-    const Field& name, std::uint64_t max_bytes,
-    const std::function<std::any(std::string_view, const std::string&)>& parse) {
+const std::any* load_file(const Field& name, std::uint64_t max_bytes,
+                          const std::function<std::any(TableFile&)>& parse) {
   const auto path = name.path();
   if (!path) return nullptr;
   auto& contents = name.pass().source->file_contents;
@@ -75,7 +75,10 @@ const std::any* load_file(
     Sha1 hasher;
     hasher.process_bytes(bytes.data(), bytes.size());
     note_file(name, *path, hasher);
-    content = parse(decode_text(std::move(bytes)), printable(name.node().text, 500));
+    const std::string text = decode_text(std::move(bytes));
+    TableFile file{text, printable(name.node().text, 500)};
+    content = parse(file);
+    if (!file.warnings.empty()) name.warn(fmt::format("{}", fmt::join(file.warnings, "\n  ")));
   } catch (const BadInput& fault) {
     std::string message = fault.messages[0];
     for (std::size_t i = 1; i < fault.messages.size(); ++i) message += "\n  " + fault.messages[i];

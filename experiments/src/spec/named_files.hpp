@@ -10,14 +10,12 @@
 namespace espalier::experiments::reading {
 
 /// Null where the field is empty or the file has faults.
-const std::any* load_file(
-    const Field& name, std::uint64_t max_bytes,
-    const std::function<std::any(std::string_view, const std::string&)>& parse);
+const std::any* load_file(const Field& name, std::uint64_t max_bytes,
+                          const std::function<std::any(TableFile&)>& parse);
 
 template <class Content>
-const Content* load_file(const Field& name, std::uint64_t max_bytes,
-                         Content (*parse)(std::string_view, const std::string&)) {
-  const std::function<std::any(std::string_view, const std::string&)> erased = parse;
+const Content* load_file(const Field& name, std::uint64_t max_bytes, Content (*parse)(TableFile&)) {
+  const std::function<std::any(TableFile&)> erased = parse;
   return std::any_cast<Content>(load_file(name, max_bytes, erased));
 }
 

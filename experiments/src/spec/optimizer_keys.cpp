@@ -51,6 +51,7 @@ void check_optimizer_keys(const Field& field, const optimizers::Method* method) 
   if (method) {
     for (const auto& key : method->keys) known.emplace_back(key.name);
   }
+  const std::size_t usable = known.size();
   for (const auto& other : optimizers::methods()) {
     for (const auto& key : other.keys) {
       if (!field[key.name] || std::find(known.begin(), known.end(), key.name) != known.end())
@@ -64,6 +65,7 @@ void check_optimizer_keys(const Field& field, const optimizers::Method* method) 
     }
   }
   field.object(known);
+  for (std::size_t i = usable; method && i < known.size(); ++i) field.withhold(known[i]);
 }
 
 StopRules read_stop_rules(const Field& field) {

@@ -45,7 +45,8 @@ std::optional<simulator::Stdp> read_stdp(const Field& field) {
   stdp.depression_window_ms = field["depression_window_ms"].number();
   read_into(field["pairing"], "pairing", {"all_to_all", "nearest"}, stdp.pairing);
   read_into(field["delay"], "kind of delay", {"axonal", "dendritic", "none"}, stdp.delay);
-  read_into(field["simultaneous"], "effect", {"potentiate", "depress"}, stdp.simultaneous);
+  read_into(field["simultaneous"], "effect", {"potentiate", "depress", "ignore"},
+            stdp.simultaneous);
   return stdp;
 }
 

@@ -2,7 +2,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
+#include "spec/foreign_names.hpp"
 #include "spec/named_files.hpp"
 #include "spec/network_reader.hpp"
 #include "spec/size_limits.hpp"
@@ -40,17 +42,34 @@ void read_parameters(const Field& population, simulator::Population& into) {
     }
     std::sort(of_any_model.begin(), of_any_model.end());
     of_any_model.erase(std::unique(of_any_model.begin(), of_any_model.end()), of_any_model.end());
+    params.object(of_any_model);
     const Field own = population.without_defaults()["params"];
     for (const auto name : of_any_model) {
       const auto same = [&](const auto& parameter) { return parameter.name == name; };
       if (table.empty() || std::any_of(table.begin(), table.end(), same)) continue;
-      own.refuse(name, into.model + " has no such parameter");
+      const auto instead = counterpart_of(name, names_in(table));
+      own.refuse(name, into.model + " has no such parameter" + instead);
     }
-    params.object(of_any_model);
   }
   for (const auto& parameter : table) {
-    if (const auto value = params[parameter.name].value())
+    const Field field = params[parameter.name];
+    const bool is_switch = parameter.name == "consistent_integration";
+    if (const auto value = is_switch ? field.value_or_flag() : field.value())
       into.params.emplace(parameter.name, *value);
+  }
+}
+
+void warn_of_unused_defaults(const Field& params, const simulator::Network& network) {
+  if (!params.pass().first || !params.is(Node::Type::object)) return;
+  std::set<std::string_view> used;
+  for (const auto& population : network.populations) {
+    for (const auto& parameter : simulator::model_parameters(population.model))
+      used.insert(parameter.name);
+  }
+  for (const Node& given : params.node().children) {
+    if (used.contains(given.key)) continue;
+    params[given.key].warn("no population's model has this parameter, so it has no effect" +
+                           counterpart_of(given.key, names_of(used)));
   }
 }
 
@@ -88,6 +107,7 @@ simulator::Positions read_positions(const Field& field) {
   if (!field) return {};
   simulator::DrawnPositions drawn;  // Also stands in after an error, so that kernels raise no more.
   if (!field.object({"shape", "min_mm", "max_mm", "file"})) return drawn;
+  field.either({"file"}, {"shape", "min_mm", "max_mm"});
   if (field["file"]) {
     for (const auto* key : {"shape", "min_mm", "max_mm"}) {
       field.refuse(key, "the positions come from a file");
@@ -180,6 +200,7 @@ void read_populations(const Field& network, NetworkDraft& draft) {
       }
     }
   }
+  warn_of_unused_defaults(defaults["population"]["params"], draft.network);
 }
 
 }  // namespace espalier::experiments::reading

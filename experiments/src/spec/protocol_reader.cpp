@@ -65,6 +65,8 @@ class Unroller {
 
 std::vector<NeuronChoice> read_choices(const Field& field, const NetworkDraft& draft) {
   const Field names = field["population"];
+  field.either({"neurons"}, {"fraction", "center_mm", "radius_mm"});
+  field.either({"fraction"}, {"center_mm", "radius_mm"});
   if (field["neurons"]) {
     for (const auto* key : {"fraction", "center_mm", "radius_mm"}) {
       field.refuse(key, "the neurons are listed");
@@ -161,6 +163,7 @@ class StepReader {
     if (!draft_.network.rewiring && !draft_.groups.empty()) {
       // Switching it off asks for what is so already, as in a control run of a growing network.
       if (step.rewiring == true) field.refuse("rewiring", "nothing rewires");
+      field.withhold("rewiring");
       field.refuse("interval_ms", "nothing rewires");
     }
     for (const Field& current : field["current"].one_or_many()) read_current(current, step);
@@ -206,6 +209,11 @@ class StepReader {
     // One that is shorter than a step never acts, and only ends the one before it.
     const bool acts = !duration_s || ending.step > step.step;
     for (const auto& choice : read_choices(field, draft_)) {
+      const auto& population = draft_.network.populations[choice.population];
+      if (population.model == "spike_source") {
+        field["population"].warn(in_quotes(population.name) +
+                                 " is a spike_source, which ignores currents");
+      }
       take_over(choice, step.step);
       step.currents.push_back({choice, acts ? amplitude_pa : 0});
       ending.currents.push_back({choice, 0});

@@ -74,6 +74,14 @@ void read_wanted_matrix(const Field& item, const NetworkDraft& draft,
   objective.populations = labelled;
 }
 
+void withhold_other_keys(const Field& item, const fitness::MeasureInfo& measure) {
+  for (const auto& other : fitness::measures()) {
+    for (const auto key : other.keys) {
+      if (std::count(measure.keys.begin(), measure.keys.end(), key) == 0) item.withhold(key);
+    }
+  }
+}
+
 std::optional<fitness::Objective> read_measured(const Field& item, const NetworkDraft& draft,
                                                 const fitness::Layout& layout) {
   if (!item.object({"measure",   "population", "weight",    "target",   "from_s",     "to_s",
@@ -86,6 +94,7 @@ std::optional<fitness::Objective> read_measured(const Field& item, const Network
   const auto measures = fitness::measures();
   const auto measure =
       item["measure"].required("\"rate_error\"").choice("measure", names_in(measures));
+  if (measure) withhold_other_keys(item, measures[*measure]);
   fitness::Objective objective;
   const Field population = item["population"];
   objective.populations = draft.find(population);
@@ -144,7 +153,8 @@ Scoring read_network_scoring(const Field& field, const NetworkDraft& draft,
                              const fitness::Layout& layout) {
   Scoring scoring =
       read_scoring(field, [&](const Field& item) { return read_measured(item, draft, layout); });
-  if (!field["objectives"]) scoring.objectives = default_objectives(draft);
+  scoring.by_default = !field["objectives"];
+  if (scoring.by_default) scoring.objectives = default_objectives(draft);
   return scoring;
 }
 

@@ -73,9 +73,44 @@ bool grows_in_silence(const simulator::Element& element) {
          simulator::growth_per_ms(element, 0) > 1e-6 * std::abs(element.growth_per_ms);
 }
 
+// Synapses that follow the timing of spikes can learn from a spike_source as their teacher.
+bool follows_timing(const std::optional<simulator::Plasticity>& rules) {
+  return rules && (rules->stdp || rules->inhibitory_stdp || rules->activity_tau_ms);
+}
+
+void warn_of_deaf_targets(const NetworkDraft& draft) {
+  const auto& network = draft.network;
+  const auto warn = [&](const Field& field, std::size_t target) {
+    const auto& population = network.populations[target];
+    if (population.model != "spike_source") return;
+    field.warn(in_quotes(population.name) +
+               " is a spike_source: it fires only as \"examples\" say, and ignores what it "
+               "receives. Send this to other neurons, or give these another model");
+  };
+  for (std::size_t i = 0; i < network.inputs.size(); ++i)
+    warn(draft.inputs.of(i)["to"], network.inputs[i].to);
+  for (std::size_t i = 0; i < network.connections.size(); ++i) {
+    const Field& item = draft.connections.of(i);
+    if (!follows_timing(network.connections[i].plasticity))
+      warn(item[item["file"] ? "file" : "to"], network.connections[i].to);
+  }
+  for (std::size_t i = 0; network.rewiring && i < network.rewiring->types.size(); ++i) {
+    const auto& type = network.rewiring->types[i];
+    if (follows_timing(type.plasticity)) continue;
+    std::vector<bool> reached(network.populations.size(), type.pairs.empty());
+    for (const auto& pair : type.pairs) reached[pair.to] = reached[pair.to] || pair.preference > 0;
+    for (std::size_t p = 0; p < reached.size(); ++p) {
+      for (const auto& element : network.populations[p].elements) {
+        if (reached[p] && element.name == type.post) warn(draft.types.of(i)["post"], p);
+      }
+    }
+  }
+}
+
 }  // namespace
 
 void warn_of_slips(const Field& root, const NetworkDraft& draft, const Scenario& scenario) {
+  warn_of_deaf_targets(draft);
   const auto driven = find_driven(draft.network, scenario);
   for (std::size_t i = 0; i < draft.network.populations.size(); ++i) {
     const auto& population = draft.network.populations[i];

@@ -52,11 +52,6 @@ std::size_t row_length(std::string_view text, char delimiter) {
   return end;
 }
 
-bool is_comment(const TableRow& row) {
-  const std::string& first = row.cells[0];
-  return first.starts_with('#') || first.starts_with('%') || first.starts_with("sep=");
-}
-
 // As "1,234" could.
 bool could_hold_thousands(std::string_view cell) {
   if (cell.starts_with('-')) cell.remove_prefix(1);
@@ -66,6 +61,19 @@ bool could_hold_thousands(std::string_view cell) {
 
 }  // namespace
 
+bool is_comment(const TableRow& row) {
+  const std::string& first = row.cells[0];
+  return first.starts_with('#') || first.starts_with('%') || first.starts_with("sep=");
+}
+
+bool counts_up(const std::vector<std::string>& cells) {
+  const double first = cells.empty() ? -1 : cell_number(cells[0]).value_or(-1);
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    if (cell_number(cells[i]) != first + static_cast<double>(i)) return false;
+  }
+  return first == 0 || first == 1;
+}
+
 bool RowReader::next(TableRow& row) {
   row.cells.clear();
   while (row.cells.empty() && !rest_.empty()) {
@@ -74,6 +82,7 @@ bool RowReader::next(TableRow& row) {
     row.line = ++line_;
     line_ += std::count(line.begin(), line.end(), '\n');
     if (line.starts_with("```")) continue;  // Pasted from Markdown.
+    row.starts_quoted = line.starts_with('"');
     while (!line.empty()) row.cells.push_back(take_cell(line, delimiter_));
     while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
   }

@@ -11,9 +11,16 @@ namespace espalier::experiments::reading {
 /// A space stands for any run of spaces and tabs.
 inline constexpr std::string_view kDelimiters = "\t;,| ";
 
+struct TableFile {
+  std::string_view text;  ///< Decoded.
+  std::string name;
+  std::vector<std::string> warnings;  ///< Where it is read one way, and may be meant in another.
+};
+
 struct TableRow {
   std::size_t line = 0;
   std::vector<std::string> cells;  ///< Unquoted and trimmed, without empty ones at the end.
+  bool starts_quoted = false;
 };
 
 /// Goes through the rows of decoded text, past blank ones.
@@ -36,6 +43,10 @@ std::vector<TableRow> split_table(std::string_view text, char delimiter);
 
 /// With a decimal point or a decimal comma.
 std::optional<double> cell_number(std::string_view cell);
+
+/// From 0 or 1, as pandas and R number rows and columns.
+bool counts_up(const std::vector<std::string>& cells);
+bool is_comment(const TableRow& row);
 
 /// Reads the numbers of one file, and collects its faults.
 class CellReader {

@@ -83,6 +83,14 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return row.back();
 }
 
+// As tau_w and tau_m do: they are close as text, and name two things.
+bool differ_in_subscript(std::string_view a, std::string_view b) {
+  const std::size_t stem = a.rfind('_') + 1;
+  if (stem == 0 || stem != b.rfind('_') + 1 || a.substr(0, stem) != b.substr(0, stem)) return false;
+  return a.size() > stem &&
+         edit_distance(a.substr(stem), b.substr(stem)) == std::max(a.size(), b.size()) - stem;
+}
+
 }  // namespace
 
 std::string read_bytes(const std::filesystem::path& file, std::uint64_t max_bytes) {
@@ -202,6 +210,7 @@ std::optional<std::string_view> nearest(std::string_view found, const Names& kno
   std::size_t least = allowed + 2;
   for (const auto name : known) {
     const std::string other = lowercase(name.substr(0, 200));
+    if (differ_in_subscript(word, other)) continue;
     std::size_t distance = edit_distance(word, other);
     if (word.size() > 1 && other.starts_with(word + '_')) {
       distance = 1;  // A unit left off, as in "delay" for "delay_ms", counts as one slip.
@@ -221,9 +230,12 @@ std::string unknown_name(std::string_view kind, std::string_view found, const Na
   if (const auto near = nearest(found, known)) {
     return message + "did you mean " + in_quotes(*near) + "?";
   }
-  if (known.empty()) return message + "the spec has none, so add it first";
+  return message + (known.empty() ? "the spec has none, so add it first" : use_one_of(known));
+}
+
+std::string use_one_of(const Names& known) {
   constexpr std::size_t kMostListed = 30;
-  message += "use one of ";
+  std::string message = "use one of ";
   for (std::size_t i = 0; i < std::min(known.size(), kMostListed); ++i) {
     message += (i == 0 ? "" : ", ") + in_quotes(known[i]);
   }

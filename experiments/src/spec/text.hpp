@@ -33,6 +33,7 @@ std::string bytes_text(double bytes);
 
 /// The known name that `found` is most likely a slip for.
 std::optional<std::string_view> nearest(std::string_view found, const Names& known);
+std::string use_one_of(const Names& known);
 /// `unknown KIND "FOUND"; ` and then the nearest known name, or else a list of them.
 std::string unknown_name(std::string_view kind, std::string_view found, const Names& known);
 
