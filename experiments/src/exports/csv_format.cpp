@@ -95,7 +95,7 @@ void write_tables(const GrownNetwork& grown, const std::filesystem::path& folder
 
 }  // namespace
 
-Format csv_format(const GrownNetwork& grown) {
+Format csv_format(const GrownNetwork& grown, const ExportOptions& /*options*/) {
   Format format{
       {kLoadingSpecFile, kGrownSynapsesFile, kFixedSynapsesFile, kParametersFile, kInputsFile},
       write_tables};

@@ -4,9 +4,11 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
-#include <string_view>
+#include <functional>
+#include <string>
 #include <vector>
 
+#include "espalier/experiments/export.hpp"
 #include "espalier/experiments/scenario_run.hpp"
 #include "exports/grown_network.hpp"
 
@@ -15,13 +17,16 @@ namespace espalier::experiments::exporting {
 struct Format {
   /// The names of all that `write` makes. The first is the one to run or open.
   std::vector<std::string> files;
-  void (*write)(const GrownNetwork&, const std::filesystem::path& folder) = nullptr;
+  std::function<void(const GrownNetwork&, const std::filesystem::path& folder)> write;
+  /// What the format's readers will get otherwise than it is here.
+  std::vector<std::string> warnings;
+  double spike_train_bytes = 0;  ///< What grows with ExportOptions::duration_s.
 };
 
-Format nest_format(const GrownNetwork& grown);
-Format brian2_format(const GrownNetwork& grown);
-Format sonata_format(const GrownNetwork& grown);
-Format csv_format(const GrownNetwork& grown);
+Format nest_format(const GrownNetwork& grown, const ExportOptions& options);
+Format brian2_format(const GrownNetwork& grown, const ExportOptions& options);
+Format sonata_format(const GrownNetwork& grown, const ExportOptions& options);
+Format csv_format(const GrownNetwork& grown, const ExportOptions& options);
 
 /// Rounded to the step as the simulator rounds them, and in order.
 inline std::vector<double> spike_times_on_grid(const simulator::SpikeTimes& spikes, double dt_ms) {

@@ -8,6 +8,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "campaign/kept_inputs.hpp"
 #include "espalier/experiments/simulate.hpp"
 #include "simulate/output_folder.hpp"
 #include "spec/data_files.hpp"
@@ -104,7 +105,8 @@ std::vector<std::vector<simulator::Synapse>> read_grown(const std::filesystem::p
   const auto& populations = network.populations;
   std::vector<std::vector<simulator::Synapse>> grown(network.rewiring->types.size());
   const std::string text = reading::decode_text(reading::read_bytes(file, kMostTableBytes));
-  for (const auto& group : reading::parse_synapses(text, file.string())) {
+  reading::TableFile table{text, file.string()};
+  for (const auto& group : reading::parse_synapses(table)) {
     const auto type = index_by_cell(network.rewiring->types, group.type);
     const auto from = index_by_cell(populations, group.from),
                to = index_by_cell(populations, group.to);
@@ -146,7 +148,6 @@ void refuse_what_no_format_carries(const simulator::Network& network) {
 
 std::vector<double> GrownNetwork::parameter(std::size_t population,
                                             const std::string& parameter_name) const {
-  constexpr double kUnreachableMv = 1e9;
   auto values = built.parameter_values(population, parameter_name);
   for (std::size_t n = 0; parameter_name == "V_th" && n < values.size(); ++n) {
     if (!alive[population][n]) values[n] = kUnreachableMv;
@@ -178,7 +179,7 @@ std::uint64_t GrownNetwork::count_synapses() const {
 GrownNetwork load_grown_network(const std::filesystem::path& run_folder, int threads) {
   const auto folder = find_simulation(run_folder);
   const RunFacts facts = read_run_facts(folder / simulating::kSummaryFile);
-  const Spec spec = Spec::load(spec_as_run(folder));
+  const Spec spec = campaign::load_spec_as_run(folder);
   if (spec.kind() != Spec::Kind::network) refuse_changed(spec_as_run(folder));
   for (const auto& file : spec.files()) {
     if (std::count(facts.file_hashes.begin(), facts.file_hashes.end(), file.hash) == 0) {
@@ -195,6 +196,7 @@ GrownNetwork load_grown_network(const std::filesystem::path& run_folder, int thr
                       simulator::Simulation(network_before(scenario, end + 1), facts.network_seed,
                                             {.threads = threads,
                                              .max_grown_synapses = scenario.limits.max_synapses})};
+  result.limits = scenario.limits;
   result.first_neuron = {0};
   for (const auto& population : result.network().populations) {
     result.first_neuron.push_back(result.first_neuron.back() + population.size);

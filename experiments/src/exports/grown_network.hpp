@@ -6,9 +6,12 @@
 #include <string>
 #include <vector>
 
+#include "espalier/experiments/spec_scenario.hpp"
 #include "espalier/simulator/simulation.hpp"
 
 namespace espalier::experiments::exporting {
+
+inline constexpr double kUnreachableMv = 1e9;
 
 using SynapseVisitor = std::function<void(const simulator::Synapse&)>;
 
@@ -20,7 +23,7 @@ struct GrownNetwork {
   std::uint32_t number_of(simulator::NeuronId neuron) const {
     return first_neuron[neuron.population] + neuron.index;
   }
-  /// Each neuron's value. A lesioned neuron gets a threshold that it never reaches.
+  /// Each neuron's value. A lesioned neuron's threshold is kUnreachableMv.
   std::vector<double> parameter(std::size_t population, const std::string& parameter_name) const;
 
   /// Groups of synapses: first the grown ones of each type, then each fixed connection.
@@ -37,6 +40,7 @@ struct GrownNetwork {
   std::vector<std::uint32_t> first_neuron;  ///< For each population, and then the total.
   std::vector<std::vector<bool>> alive;
   std::vector<std::vector<simulator::Synapse>> grown;  ///< By type.
+  Limits limits;
   std::vector<std::string> warnings;
 };
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <cerrno>
 #include <system_error>
 #include <utility>
@@ -79,23 +80,28 @@ void Hdf5File::add_group(const std::string& name) {
   const Hdf5Handle group(H5Gcreate2(file_, name.c_str(), links, H5P_DEFAULT, H5P_DEFAULT), path_);
 }
 
-void Hdf5File::add_dataset(const std::string& name, Type type, std::uint64_t size) {
-  const hsize_t length = size;
+void Hdf5File::add_dataset(const std::string& name, Type type, std::uint64_t rows,
+                           std::uint64_t columns) {
+  const std::array<hsize_t, 2> shape{rows, columns};
   const Hdf5Handle links(links_that_make_groups(), path_);
-  const Hdf5Handle space(H5Screate_simple(1, &length, nullptr), path_);
+  const Hdf5Handle space(H5Screate_simple(columns > 1 ? 2 : 1, shape.data(), nullptr), path_);
   const Hdf5Handle dataset(
       H5Dcreate2(file_, name.c_str(), stored_type(type), space, links, H5P_DEFAULT, H5P_DEFAULT),
       path_);
 }
 
-void Hdf5File::write(const std::string& dataset, std::uint64_t offset,
+void Hdf5File::write(const std::string& dataset, std::uint64_t first_row,
                      std::span<const double> values) {
   if (values.empty()) return;
-  const hsize_t start = offset, count = values.size();
   Hdf5Handle data(H5Dopen2(file_, dataset.c_str(), H5P_DEFAULT), path_);
   const Hdf5Handle in_file(H5Dget_space(data), path_);
-  const Hdf5Handle in_memory(H5Screate_simple(1, &count, nullptr), path_);
-  succeeded(H5Sselect_hyperslab(in_file, H5S_SELECT_SET, &start, nullptr, &count, nullptr), path_);
+  std::array<hsize_t, 2> start{first_row, 0}, shape{0, 1};
+  const int rank = H5Sget_simple_extent_dims(in_file, shape.data(), nullptr);
+  shape[0] = values.size() / shape[1];
+  const Hdf5Handle in_memory(H5Screate_simple(rank, shape.data(), nullptr), path_);
+  succeeded(
+      H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, shape.data(), nullptr),
+      path_);
   succeeded(H5Dwrite(data, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, values.data()),
             path_);
   succeeded(data.close(), path_);
@@ -140,7 +146,7 @@ Hdf5File::Hdf5File(std::filesystem::path path) : path_(std::move(path)) {
 Hdf5File::~Hdf5File() = default;
 void Hdf5File::close() { file_ = -1; }
 void Hdf5File::add_group(const std::string&) {}
-void Hdf5File::add_dataset(const std::string&, Type, std::uint64_t) {}
+void Hdf5File::add_dataset(const std::string&, Type, std::uint64_t, std::uint64_t) {}
 void Hdf5File::write(const std::string&, std::uint64_t, std::span<const double>) {}
 void Hdf5File::set_text(const std::string&, const std::string&, const std::string&) {}
 void Hdf5File::set_numbers(const std::string&, const std::string&,

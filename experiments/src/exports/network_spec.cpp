@@ -68,6 +68,7 @@ SpecJson spec_synapse_type(const simulator::SynapseType& type, const simulator::
                 {"delay_ms", spec_value(type.delay_ms)},
                 {"autapses", type.autapses},
                 {"multapses", type.multapses}};
+  if (type.delay_ms_per_mm != 0) keys["delay_ms_per_mm"] = type.delay_ms_per_mm;
   if (type.deletion == simulator::SynapseType::Deletion::weakest) keys["deletion"] = "weakest";
   if (const auto& kernel = type.kernel) {
     const bool gaussian = kernel->shape == simulator::DistanceKernel::Shape::gaussian;
@@ -110,6 +111,9 @@ std::string spec_of_grown_network(const GrownNetwork& grown) {
                 {"seed", grown.seed},
                 {"network", spec_network(network)},
                 {"duration_s", grown.duration_s}};
+  // Under the default limits, a network that needed wider ones would end as a runaway.
+  if (grown.limits.max_rate_hz) spec["limits"]["max_rate_hz"] = *grown.limits.max_rate_hz;
+  if (network.rewiring) spec["limits"]["max_synapses"] = grown.limits.max_synapses;
   SpecJson start{{"at_s", 0}};
   if (network.rewiring) start.update({{"rewiring", false}, {"growth", false}});
   for (std::size_t p = 0; p < network.populations.size(); ++p) {

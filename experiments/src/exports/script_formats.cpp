@@ -98,7 +98,7 @@ void write_script_data(const GrownNetwork& grown, const std::filesystem::path& f
 
 }  // namespace
 
-Format nest_format(const GrownNetwork& /*grown*/) {
+Format nest_format(const GrownNetwork& /*grown*/, const ExportOptions& /*options*/) {
   return {{"run_nest.py", kScriptNetworkFile, kScriptSynapsesFile},
           [](const GrownNetwork& grown, const std::filesystem::path& folder) {
             write_script_data(grown, folder);
@@ -106,7 +106,7 @@ Format nest_format(const GrownNetwork& /*grown*/) {
           }};
 }
 
-Format brian2_format(const GrownNetwork& /*grown*/) {
+Format brian2_format(const GrownNetwork& /*grown*/, const ExportOptions& /*options*/) {
   return {{"run_brian2.py", kScriptNetworkFile, kScriptSynapsesFile},
           [](const GrownNetwork& grown, const std::filesystem::path& folder) {
             write_script_data(grown, folder);
