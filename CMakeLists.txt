@@ -14,7 +14,7 @@ if(ESPALIER_FUZZ)
   add_link_options(-fsanitize=fuzzer-no-link)
 endif()
 
-foreach(part random simulator fitness optimizers results experiments dashboard cli)
+foreach(part random keys simulator fitness optimizers results experiments dashboard cli)
   add_subdirectory(${part})
 endforeach()
 if(ESPALIER_PYTHON)

@@ -16,3 +16,10 @@ set_source_files_properties(src/campaign/build_description.cpp PROPERTIES
                             COMPILE_DEFINITIONS ESPALIER_VERSION="${PROJECT_VERSION}")
 add_subdirectory(mpi)
 include(src/exports/exports.cmake)
+
+if(ESPALIER_TESTS)
+  add_executable(print_grammar tools/print_grammar.cpp)
+  target_link_libraries(print_grammar PRIVATE Espalier::experiments)
+  target_include_directories(print_grammar PRIVATE src)
+  target_compile_options(print_grammar PRIVATE -O0)
+endif()

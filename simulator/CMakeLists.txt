@@ -18,3 +18,4 @@ set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
   $<$<CONFIG:Sanitize>:-fno-sanitize=fuzzer-no-link,null,alignment,pointer-overflow,object-size>)
 target_link_libraries(espalier_simulator PRIVATE ${CMAKE_DL_LIBS})
+target_link_libraries(espalier_simulator PUBLIC $<BUILD_INTERFACE:espalier_keys>)

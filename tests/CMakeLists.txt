@@ -29,3 +29,5 @@ endif()
 
 find_package(Eigen3 REQUIRED NO_MODULE)
 target_link_libraries(test_optimizers PRIVATE Eigen3::Eigen)
+find_package(nlohmann_json REQUIRED)
+target_link_libraries(test_experiments PRIVATE nlohmann_json::nlohmann_json)

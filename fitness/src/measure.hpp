@@ -7,8 +7,9 @@
 #include <span>
 #include <vector>
 
-#include "espalier/fitness/objective.hpp"
+#include "espalier/fitness/examples.hpp"
 #include "espalier/fitness/samples.hpp"
+#include "fitness/traits.hpp"
 
 namespace espalier::fitness {
 
@@ -74,7 +75,7 @@ enum class TraceUse {
 };
 
 struct MeasureKind {
-  MeasureInfo info;
+  MeasureInfo info;  ///< Its `keys` are filled in from the traits.
   std::unique_ptr<Measure> (*make)(Scope) = nullptr;
   /// Finds what is wrong with the measure's own keys, for a window of that length.
   void (*check)(const Scope&, double window_s, std::vector<Problem>&) = nullptr;
@@ -83,6 +84,9 @@ struct MeasureKind {
   void (*check_network)(const Scope&, const Layout&, std::vector<Problem>&) = nullptr;
   TraceUse trace_use = TraceUse::none;
   double least = 0;  ///< The lowest value that it can have.
+  MeasureTraits traits;
+  /// For a measure of examples: the figure of one test.
+  double (*judge)(const Objective&, const Responses&, const ForEach&) = nullptr;
 };
 
 template <typename Kind>

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <stdexcept>
 
 #include "measure.hpp"
 
@@ -40,7 +41,13 @@ namespace {
 
 const std::vector<MeasureKind>& measure_kinds() {
 #define ESPALIER_DESCRIBE(name) name##_measure(),
-  static const std::vector<MeasureKind> kinds{ESPALIER_MEASURES(ESPALIER_DESCRIBE)};
+  static const auto kinds = [] {
+    std::vector<MeasureKind> all{ESPALIER_MEASURES(ESPALIER_DESCRIBE)};
+    for (auto& kind : all) {
+      for (const auto& own : kind.traits.keys) kind.info.keys.push_back(own.key.name);
+    }
+    return all;
+  }();
   return kinds;
 }
 
@@ -65,6 +72,44 @@ const MeasureKind* find_kind(std::string_view name) {
 const MeasureInfo* find_measure(std::string_view name) {
   const auto* kind = find_kind(name);
   return kind ? &kind->info : nullptr;
+}
+
+const MeasureTraits& measure_traits(std::string_view measure) {
+  static const MeasureTraits unknown;
+  const auto* kind = find_kind(measure);
+  return kind ? kind->traits : unknown;
+}
+
+const std::vector<MeasureKey>& all_measure_keys() {
+  static const auto keys = [] {
+    std::vector<MeasureKey> all;
+    for (const auto& kind : measure_kinds()) {
+      for (const auto& own : kind.traits.keys) {
+        const auto same = [&](const MeasureKey& other) { return other.key.name == own.key.name; };
+        if (std::ranges::none_of(all, same)) all.push_back(own);
+      }
+    }
+    return all;
+  }();
+  return keys;
+}
+
+bool MeasureKey::is_given(const Objective& objective) const {
+  return std::visit(
+      [&]<class Member>(Member own) {
+        if constexpr (std::is_same_v<Member, std::monostate>) {
+          return objective.parameters.contains(std::string(key.name));
+        } else {
+          return objective.*own != Objective{}.*own;
+        }
+      },
+      member);
+}
+
+double judge_test(const Objective& objective, const Responses& responses, const ForEach& for_each) {
+  const auto* kind = find_kind(objective.measure);
+  if (!kind || !kind->judge) throw std::invalid_argument(objective.measure + " judges no examples");
+  return kind->judge(objective, responses, for_each);
 }
 
 }  // namespace espalier::fitness

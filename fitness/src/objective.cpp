@@ -51,24 +51,10 @@ void check_window(const Objective& objective, const Layout& layout,
 
 void check_keys(const Objective& objective, const MeasureInfo& info,
                 std::vector<Problem>& problems) {
-  const std::pair<std::string_view, bool> given[] = {
-      {"bin_ms", objective.bin_ms.has_value()},
-      {"segment_s", objective.segment_s.has_value()},
-      {"band_hz", objective.band_hz.has_value()},
-      {"input", objective.input.has_value()},
-      {"error", objective.error.has_value()},
-      {"features", objective.features.has_value()},
-      {"neighbours", objective.neighbours.has_value()},
-      {"folds", objective.folds.has_value()},
-      {"threshold", objective.threshold.has_value()},
-      {"cells", objective.cells.has_value()},
-      {"lag_s", objective.lag_s.has_value()},
-      {"shape", !objective.shape.empty()},
-      {"matrix", !objective.matrix.empty()}};
-  for (const auto& [key, is_given] : given) {
-    if (is_given && std::find(info.keys.begin(), info.keys.end(), key) == info.keys.end()) {
+  for (const auto& own : all_measure_keys()) {
+    if (own.is_given(objective) && std::ranges::count(info.keys, own.key.name) == 0) {
       problems.push_back(
-          {std::string(key), fmt::format("{} does not use it; remove it", info.name)});
+          {std::string(own.key.name), fmt::format("{} does not use it; remove it", info.name)});
     }
   }
 }

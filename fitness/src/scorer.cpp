@@ -47,6 +47,9 @@ struct Scorer::Entry {
       }
     }
     for (const auto& row : objective.matrix) numbers.insert(numbers.end(), row.begin(), row.end());
+    for (const auto& [name, value] : objective.parameters) {
+      numbers.insert(numbers.end(), {std::max(value, 0.0), std::max(-value, 0.0)});
+    }
     return numbers;
   }
 };

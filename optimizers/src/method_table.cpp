@@ -3,28 +3,35 @@
 #include <algorithm>
 
 namespace espalier::optimizers {
+
+// Each line names a function NAME_method() in methods/ that describes the method.
+#define ESPALIER_METHODS(X) \
+  X(auto) \
+  X(gradient_descent) \
+  X(simulated_annealing) \
+  X(cross_entropy) \
+  X(evolution_strategies) \
+  X(cma_es) \
+  X(natural_es) \
+  X(face) \
+  X(genetic) \
+  X(parallel_tempering) \
+  X(particle_swarm) \
+  X(ant_colony) \
+  X(nsga2) \
+  X(bayesian) \
+  X(nlopt) \
+  X(grid) \
+  X(random)
+
+#define ESPALIER_DECLARE_METHOD(name) Method name##_method();
+ESPALIER_METHODS(ESPALIER_DECLARE_METHOD)
+
 namespace {
 
 std::vector<Method>& method_table() {
-  static std::vector<Method> table{
-      auto_method(),
-      gradient_descent_method(),
-      simulated_annealing_method(),
-      cross_entropy_method(),
-      evolution_strategies_method(),
-      cma_es_method(),
-      natural_es_method(),
-      face_method(),
-      genetic_method(),
-      parallel_tempering_method(),
-      particle_swarm_method(),
-      ant_colony_method(),
-      nsga2_method(),
-      bayesian_method(),
-      nlopt_method(),
-      grid_method(),
-      random_method(),
-  };
+#define ESPALIER_DESCRIBE_METHOD(name) name##_method(),
+  static std::vector<Method> table{ESPALIER_METHODS(ESPALIER_DESCRIBE_METHOD)};
   return table;
 }
 

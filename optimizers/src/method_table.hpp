@@ -1,4 +1,4 @@
-// The built-in methods, each defined in methods/ under its name, and shorthands for their keys.
+// What the built-in methods share: shorthands for their keys.
 #pragma once
 
 #include <memory>
@@ -9,24 +9,6 @@
 #include "espalier/optimizers/methods.hpp"
 
 namespace espalier::optimizers {
-
-Method ant_colony_method();
-Method auto_method();
-Method bayesian_method();
-Method cma_es_method();
-Method cross_entropy_method();
-Method evolution_strategies_method();
-Method face_method();
-Method genetic_method();
-Method gradient_descent_method();
-Method grid_method();
-Method natural_es_method();
-Method nlopt_method();
-Method nsga2_method();
-Method parallel_tempering_method();
-Method particle_swarm_method();
-Method random_method();
-Method simulated_annealing_method();
 
 /// The method that `auto` stands for, and why.
 Plan pick_method(const Problem& problem, const Settings& settings);

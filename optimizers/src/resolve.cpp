@@ -107,7 +107,7 @@ std::size_t usual_population(const Problem& problem) {
 
 Plan resolve(const Problem& problem, const Settings& settings) {
   check_problem(problem);
-  const bool automatic = checked_method(settings).name == "auto";
+  const bool automatic = checked_method(settings).name == Settings{}.method;
   Plan plan = automatic ? pick_method(problem, settings) : Plan{settings};
   Settings& filled = plan.settings;
   const Method& method = checked_method(filled);

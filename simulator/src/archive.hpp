@@ -25,6 +25,8 @@ class Archive {
   explicit Archive(std::istream& in) : in_(&in) {}
   explicit Archive(std::ostream& out) : out_(&out) {}
 
+  std::uint32_t version = 1;  ///< Of the format.
+
   bool reading() const { return in_ != nullptr; }
 
   template <class... Fields>

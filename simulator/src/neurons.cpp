@@ -25,7 +25,7 @@ Neurons::Neurons(const Network& network, std::size_t population, std::uint64_t s
       two_channels_(has_two_channels(network.populations[population])),
       advance_(model_->advance[simd]),
       state_(padded(size_) * model_->state_rows),
-      overstepped_(model_->is_explicit ? padded(size_) : 0) {
+      overstepped_((model_->least_stable_mv != nullptr) ? padded(size_) : 0) {
   draw_parameters(network.populations[population]);
   const auto start_mv = parameter_values("V_m");
   const auto reference_mv = reference_potentials_mv();
@@ -106,7 +106,7 @@ std::vector<std::uint32_t> Neurons::diverged() const {
     return std::bit_cast<std::int32_t>(value) & 0x7FFFFFFF;
   };
   const std::int32_t finite = magnitude(std::numeric_limits<float>::max());
-  const std::int32_t bounded = model_->is_explicit ? magnitude(1e9F) : finite;
+  const std::int32_t bounded = (model_->least_stable_mv != nullptr) ? magnitude(1e9F) : finite;
   std::vector<std::uint32_t> found;
   const float* values = state_.data();
   for (std::uint32_t first = 0; first < size_; first += kBlock) {

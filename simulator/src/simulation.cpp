@@ -236,7 +236,7 @@ void Simulation::inject_current(std::size_t population, std::span<const std::uin
 
 void Simulation::schedule_spikes(std::size_t population, std::span<const Spike> spikes) {
   const Population& sources = network().populations.at(population);
-  if (sources.model != "spike_source")
+  if (!model_traits(sources.model).is_source)
     throw std::invalid_argument(fmt::format("population \"{}\" is no spike_source", sources.name));
   for (const Spike& spike : spikes) {
     check_neurons(sources, {&spike.neuron.index, 1});

@@ -43,16 +43,16 @@ function ruleSettings(members) {
   const [{ target_hz, elements }] = members;
   const settings = target_hz == null ? [] : [setting("target (Hz)", target_hz, "target_hz")];
   for (const element of elements) {
-    /**
-     * @param {string} label
-     * @param {"growth_rate" | "eta_hz" | "psi_hz" | "target_hz"} key
-     */
-    const add = (label, key) =>
-      settings.push(setting(label, element[key], `elements.${element.name}.${key}`, element.name));
-    add("growth rate (1/ms)", "growth_rate");
-    if (element.curve === "gaussian") add("η (Hz)", "eta_hz");
-    if (element.curve === "sigmoid") add("ψ (Hz)", "psi_hz");
-    if (element.target_hz !== target_hz) add("target (Hz)", "target_hz");
+    const keys = [
+      { name: "growth_rate", label: "growth rate (1/ms)", value: element.growth_rate },
+      ...element.keys,
+    ];
+    if (element.target_hz !== target_hz) {
+      keys.push({ name: "target_hz", label: "target (Hz)", value: element.target_hz });
+    }
+    for (const { name, label, value } of keys) {
+      settings.push(setting(label, value, `elements.${element.name}.${name}`, element.name));
+    }
   }
   return settings;
 }

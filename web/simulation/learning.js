@@ -6,13 +6,6 @@ import { card, note, table } from "../page/widgets.js";
 /** @import { Chart } from "../charts/types.js" */
 /** @import { Simulation, Tests } from "./types.js" */
 
-/** @param {Tests} tests */
-function valueName({ measure }) {
-  if (measure === "nearest_neighbour_accuracy") return "Accuracy (share of examples)";
-  if (measure === "response_noise") return "Response noise (share of the mean)";
-  return "Decoding error (share of the circle)";
-}
-
 /** @param {Simulation} run */
 export function lastTestCard({ tests = [], only_tests }) {
   if (!tests.length) return null;
@@ -20,7 +13,7 @@ export function lastTestCard({ tests = [], only_tests }) {
   return card(
     "Last test",
     table(["Objective", "Value"], rows),
-    note([...new Set(tests.map(valueName))].join("; ") + "."),
+    note([...new Set(tests.map(({ label }) => label))].join("; ") + "."),
     only_tests && note("Each example ran on a copy of the network. The figures show its start."),
   );
 }
@@ -33,7 +26,7 @@ export function learningChart(tests) {
   const { trained, value } = tests;
   return {
     x: { label: "Training examples (count)", zero: true },
-    y: { label: valueName(tests), zero: true },
+    y: { label: tests.label, zero: true },
     marks: [{ kind: "line", color: "blue", width: 1.7, x: trained, y: value }],
     columns: () =>
       fromRows(

@@ -6,8 +6,8 @@ export interface Element {
   curve: string;
   growth_rate: number;
   target_hz: number;
-  eta_hz: number;
-  psi_hz: number;
+  /** The curve's own. */
+  keys: { name: string; label: string; value: number }[];
   /** Elements per ms, at even steps from 0 to the population's `curves_to_hz`. */
   growth: number[];
 }
@@ -81,6 +81,8 @@ export interface Trace {
 
 /** What one objective's tests found, after so many training examples. */
 export interface Tests {
+  /** What one test gives. */
+  label: string;
   name: string;
   measure: string;
   trained: number[];

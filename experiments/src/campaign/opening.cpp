@@ -207,8 +207,10 @@ std::unique_ptr<optimizers::Optimizer> first_optimizer(const Spec& spec,
   settings.generations = info.first_generations;
   settings.population = info.population;
   settings.method = info.method;  // With the defaults filled in, `auto` could pick another.
-  // Racing trades evaluations that run side by side for fewer of them.
-  if (spec.optimizer().racing && info.method == "bayesian") settings.keys.try_emplace("heats", 5.0);
+  const auto* method = optimizers::find_method(info.method);
+  if (method && spec.optimizer().racing) {
+    settings.keys.insert(method->racing_keys.begin(), method->racing_keys.end());
+  }
   return optimizers::make_optimizer(problem_of(spec, info.warm_start), settings);
 }
 

@@ -5,6 +5,8 @@
 #include <complex>
 #include <numbers>
 
+#include "fitness/traits.hpp"
+
 namespace espalier::experiments::examples {
 namespace {
 
@@ -40,7 +42,7 @@ std::vector<double> preferred_values(const simulator::Simulation& simulation, st
 }  // namespace
 
 fitness::Features features_of(const fitness::Objective& objective) {
-  if (objective.measure != "nearest_neighbour_accuracy") return fitness::Features::spikes;
+  if (fitness::measure_traits(objective.measure).test != fitness::MeasureTraits::Test::classifying) return fitness::Features::spikes;
   return objective.features.value_or(fitness::Features::weights);
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "examples/observer.hpp"
+#include "fitness/traits.hpp"
 
 namespace espalier::experiments::examples {
 
@@ -22,7 +23,7 @@ TestLoad load_of_tests(const Scenario& scenario) {
     load.tests = tests;
     const double cells = examples * width_of(objective, shown, scenario.network);
     load.bytes += cells * sizeof(float);
-    if (objective.measure == "nearest_neighbour_accuracy") {
+    if (fitness::measure_traits(objective.measure).test == fitness::MeasureTraits::Test::classifying) {
       load.differences += load.tests * cells * examples / 2;
     }
     if (features_of(objective) != fitness::Features::pixels) {

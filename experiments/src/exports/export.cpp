@@ -5,7 +5,8 @@
 #include <array>
 
 #include "espalier/experiments/spec_error.hpp"
-#include "exports/current_spec.hpp"
+#include "simulator/network_keys.hpp"
+#include "simulator/traits.hpp"
 #include "exports/formats.hpp"
 #include "simulate/output_folder.hpp"
 #include "spec/text.hpp"
@@ -32,11 +33,10 @@ void refuse_what_only_csv_carries(const simulator::Network& network, std::string
   };
   for (std::size_t p = 0; p < network.populations.size(); ++p) {
     const auto& model = network.populations[p].model;
-    if (!model.starts_with("iaf_")) refuse("the model " + model, p);
+    if (!simulator::model_traits(model).exportable) refuse("the model " + model, p);
   }
   for (const auto& input : network.inputs) {
-    const auto keys = exporting::spec_of_current(input);
-    if (!keys.is_null()) refuse(fmt::format("the {} input", keys["type"].dump()), input.to);
+    if (simulator::is_current(input)) refuse(fmt::format("the \"{}\" input", kind_name(input.source)), input.to);
   }
 }
 

@@ -14,6 +14,7 @@
 #include "spec/data_files.hpp"
 #include "spec/table.hpp"
 #include "spec/text.hpp"
+#include "simulator/traits.hpp"
 
 namespace espalier::experiments::exporting {
 namespace {
@@ -130,7 +131,7 @@ std::vector<std::vector<simulator::Synapse>> read_grown(const std::filesystem::p
 /// An export that left something out would pass for the same network.
 void refuse_what_no_format_carries(const simulator::Network& network) {
   for (const auto& population : network.populations) {
-    if (population.model != "spike_source") continue;
+    if (!simulator::model_traits(population.model).is_source) continue;
     throw BadInput(
         fmt::format("population {} is of the model {}, which cannot be exported; its "
                     "grown synapses are in synapses.csv",

@@ -8,6 +8,7 @@
 
 #include "espalier/experiments/page_data.hpp"
 #include "espalier/simulator/validation.hpp"
+#include "simulator/traits.hpp"
 
 namespace espalier::experiments {
 namespace reporting {
@@ -18,21 +19,17 @@ results::PageJson element_json(const simulator::Element& element, double to_hz, 
   for (int step = 0; step <= steps; ++step) {
     growth.push_back(simulator::growth_per_ms(element, to_hz * step / steps));
   }
-  return {{"name", element.name},
+  results::PageJson json{{"name", element.name},
           {"curve", element.curve},
           {"growth_rate", element.growth_per_ms},
           {"target_hz", element.target_hz},
-          {"eta_hz", element.eta_hz},
-          {"psi_hz", element.psi_hz},
-          {"growth", results::page_numbers(growth, 4)}};
-}
-
-/// Of the synapses that end on such neurons. Empty if they take none.
-std::string_view weight_unit(std::string_view model) {
-  if (model == "iaf_psc_delta" || model == "izhikevich") return "mV";
-  if (model.find("_psc_") != std::string_view::npos) return "pA";
-  if (model == "iaf_cond_exp" || model.starts_with("terub_")) return "nS";
-  return "";
+          {"growth", results::page_numbers(growth, 4)},
+          {"keys", results::PageJson::array()}};
+  for (const auto& each : simulator::all_curve_keys()) json[std::string(each.key.name)] = each.of(element);
+  for (const auto& own : simulator::curve_traits(element.curve).keys) {
+    json["keys"].push_back({{"name", own.key.name}, {"label", own.label}, {"value", own.of(element)}});
+  }
+  return json;
 }
 
 std::string step_in_words(const ProtocolStep& step, const simulator::Network& network) {
@@ -106,7 +103,7 @@ results::PageJson populations_json(const simulator::Network& network,
                             {"size", population.size},
                             {"rate_hz", results::page_number(rates_hz[p])},
                             {"target_hz", results::page_number(population.target_hz.value_or(NAN))},
-                            {"weight_unit", reporting::weight_unit(population.model)},
+                            {"weight_unit", simulator::model_traits(population.model).weight_unit},
                             {"curves_to_hz", to_hz},
                             {"elements", results::PageJson::array()}};
     if (!regions.empty()) entry["region"] = regions[p * regions.size() / count];

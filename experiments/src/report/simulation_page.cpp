@@ -13,6 +13,7 @@
 #include "simulate/output_folder.hpp"
 #include "simulate/plastic_outputs.hpp"
 #include "simulate/recordings.hpp"
+#include "fitness/traits.hpp"
 
 namespace espalier::experiments::reporting {
 namespace {
@@ -159,6 +160,7 @@ PageJson tests_json(const std::filesystem::path& folder, const Scenario& scenari
     if (courses[i].columns[0].empty()) continue;
     tests.push_back({{"name", names[i]},
                      {"measure", objectives[i].measure},
+{"label", fitness::measure_traits(objectives[i].measure).test_figure},
                      {"trained", results::page_numbers(courses[i].columns[0])},
                      {"value", results::page_numbers(courses[i].columns[1])}});
   }

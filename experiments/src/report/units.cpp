@@ -5,6 +5,7 @@
 
 #include "espalier/experiments/page_data.hpp"
 #include "espalier/simulator/validation.hpp"
+#include "fitness/traits.hpp"
 
 namespace espalier::experiments {
 namespace reporting {
@@ -53,8 +54,8 @@ Units::Units(const Spec& spec) {
   for (const auto& objective : scoring.objectives) {
     if (objective.target) {
       meanings_[objective.name] = fmt::format("distance from {:g}", *objective.target);
-    } else if (objective.measure == "nearest_neighbour_accuracy") {
-      meanings_[objective.name] = "1 − accuracy";
+    } else if (const auto words = fitness::measure_traits(objective.measure).cost_meaning; !words.empty()) {
+      meanings_[objective.name] = words;
     }
     if (const auto* measure = fitness::find_measure(objective.measure)) {
       fitness_ = costs_[objective.name] = measure->unit;

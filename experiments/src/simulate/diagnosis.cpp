@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "espalier/experiments/scenario_run.hpp"
+#include "simulator/traits.hpp"
 
 namespace espalier::experiments {
 
@@ -60,17 +61,18 @@ std::optional<std::string> stall_warning(const simulator::Population& population
   // Growth follows the trace, and that follows the spikes, so both must be low for a standstill.
   const double rate_hz = std::max(sample.rate_hz, spike_rate_hz);
   for (const auto& element : population.elements) {
-    if (element.curve != "gaussian" || element.growth_per_ms <= 0 || element.eta_hz < 0) continue;
+    const auto& curve = simulator::curve_traits(element.curve);
+    const double onset_hz = curve.has_onset ? curve.keys[0].of(element) : -1;
+    if (element.growth_per_ms <= 0 || onset_hz < 0) continue;
     const bool risen = time_s >= population.tau_rate_s;  // The rate trace starts at 0.
     const bool silent = sample.spikes == 0 || (risen && rate_hz < kSilentShare * element.target_hz);
-    if (!silent && !(risen && rate_hz < element.eta_hz && sample.synapses_in == 0)) continue;
+    if (!silent && !(risen && rate_hz < onset_hz && sample.synapses_in == 0)) continue;
     return fmt::format(
-        "population {} {}, so its element {} never grows: a gaussian curve needs a rate above "
-        "eta_hz, {}. Give it more input, lower eta_hz (it may be negative), or use the linear "
-        "curve",
+        "population {0} {1}, so its element {2} never grows: a {3} curve needs a rate above "
+        "{4}, {5}. Give it more input, lower {4} (it may be negative), or use the linear curve",
         population.name,
         silent ? "stays silent" : fmt::format("fires at only {:.2g} Hz", spike_rate_hz),
-        element.name, element.eta_hz);
+        element.name, element.curve, curve.keys[0].key.name, onset_hz);
   }
   return std::nullopt;
 }

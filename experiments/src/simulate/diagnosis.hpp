@@ -13,7 +13,7 @@ namespace espalier::experiments::simulating {
 /// The most connected first.
 std::vector<fitness::SilentHub> silent_hubs_of(const simulator::Simulation& simulation);
 
-/// For a population that fires too little for its Gaussian curves to start growing.
+/// For a population that fires too little for its curves to start growing.
 std::optional<std::string> stall_warning(const simulator::Population& population,
                                          const simulator::PopulationSample& sample,
                                          double spike_rate_hz, double time_s);

@@ -6,40 +6,6 @@
 #include "simulate/network_names.hpp"
 
 namespace espalier::experiments::simulating {
-namespace {
-
-bool may_end_on(const simulator::SynapseType& type, const simulator::Network& network,
-                std::size_t to) {
-  const auto& elements = network.populations[to].elements;
-  if (type.pairs.empty()) {
-    return std::any_of(elements.begin(), elements.end(),
-                       [&](const auto& element) { return element.name == type.post; });
-  }
-  return std::any_of(type.pairs.begin(), type.pairs.end(),
-                     [&](const auto& pair) { return pair.to == to; });
-}
-
-}  // namespace
-
-void mark_plastic_targets(const simulator::Network& network, fitness::Layout& layout) {
-  const auto mark = [&](std::size_t to, const simulator::Plasticity& rules) {
-    layout.populations[to].plastic_in = true;
-    if (rules.activity_tau_ms) layout.populations[to].activity_in = true;
-  };
-  for (const auto& connection : network.connections) {
-    if (connection.plasticity && connection.to < layout.populations.size()) {
-      mark(connection.to, *connection.plasticity);
-    }
-  }
-  for (std::size_t p = 0; p < network.populations.size(); ++p) {
-    layout.populations[p].has_positions =
-        !std::holds_alternative<std::monostate>(network.populations[p].positions);
-    if (!network.rewiring) continue;
-    for (const auto& type : network.rewiring->types) {
-      if (type.plasticity && may_end_on(type, network, p)) mark(p, *type.plasticity);
-    }
-  }
-}
 
 fitness::PlasticSynapses gather_plastic_synapses(const simulator::Simulation& simulation) {
   const auto& network = simulation.network();

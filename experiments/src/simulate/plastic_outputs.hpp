@@ -14,9 +14,6 @@ inline constexpr const char* kFieldsFile = "fields.csv";
 inline constexpr const char* kFieldColumns =
     "time_s,x_mm,y_mm,wiring_x,wiring_y,weight_x,weight_y,activity_x,activity_y";
 
-/// Sets PopulationLayout::has_positions, plastic_in and activity_in.
-void mark_plastic_targets(const simulator::Network& network, fitness::Layout& layout);
-
 fitness::PlasticSynapses gather_plastic_synapses(const simulator::Simulation& simulation);
 
 void write_weights(const std::filesystem::path& file, const simulator::Simulation& simulation);

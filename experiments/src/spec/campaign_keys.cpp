@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "spec/size_limits.hpp"
+#include "spec/key_reader.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
@@ -33,15 +34,8 @@ std::optional<double> starting_value(const std::string& name, const CampaignKeys
 
 void read_searched(const Field& field, const Overrides& overrides, CampaignKeys& keys) {
   const std::size_t errors_before = field.pass().errors.count();
-  field.object({"min", "max", "scale", "step", "integer"});
-  optimizers::Variable variable;
-  variable.name = field.key();
-  variable.min = field["min"].literal();
-  variable.max = field["max"].literal();
-  variable.step = field["step"].literal();
-  variable.integer = field["integer"].flag().value_or(false);
-  if (field["scale"].choice("scale", {"linear", "log"}) == 1U)
-    variable.scale = optimizers::Scale::log;
+  optimizers::Variable variable{field.key()};
+  read_part(field, variable);
   variable.start = starting_value(variable.name, keys, overrides);
   if (field.pass().errors.count() == errors_before) {
     if (const auto fault = optimizers::find_fault(variable)) field.error(*fault);
@@ -59,22 +53,19 @@ void read_searched(const Field& field, const Overrides& overrides, CampaignKeys&
 
 void read_tasks(const Field& root, CampaignKeys& keys) {
   const Field field = root["tasks"];
-  if (!field.object({"vary", "per_individual", "test"})) return;
+  if (!read_part(field, keys.tasks)) return;
   for (const Field& entry : field["vary"].entries()) {
-    std::optional<double> min, max;
-    if (entry.object({"min", "max"})) {
-      min = entry["min"].required("4").literal();
-      max = entry["max"].required("6").literal();
-    }
-    if (min && max && *min > *max) {
-      entry.error(fmt::format("min, {}, is above max, {}; swap them", *min, *max));
+    const std::size_t errors_before = field.pass().errors.count();
+    VariedRange range{entry.key(), 1, 1};
+    read_part(entry, range);
+    if (range.min > range.max && field.pass().errors.count() == errors_before) {
+      entry.error(fmt::format("min, {}, is above max, {}; swap them", range.min, range.max));
     } else if (root["search"][entry.key()]) {
       entry.error(in_quotes(entry.key()) + " is searched too; keep it in one of the two places");
     }
-    keys.tasks.vary.push_back({entry.key(), min.value_or(1), max.value_or(1)});
-    define(keys, entry.key(), min.value_or(1) / 2 + max.value_or(1) / 2);
+    keys.tasks.vary.push_back(range);
+    define(keys, entry.key(), range.min / 2 + range.max / 2);
   }
-  keys.tasks.per_individual = field["per_individual"].whole(1, kMaxTasks).value_or(1);
   const auto tests = field["test"].items();
   if (tests.size() > kMaxTasks) {
     field["test"].error(fmt::format("found {} tasks; the limit is {}", tests.size(), kMaxTasks));

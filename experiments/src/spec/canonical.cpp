@@ -9,12 +9,39 @@
 #include <sstream>
 
 #include "spec/spec_data.hpp"
+#include "spec/key_reader.hpp"
 
 namespace espalier::experiments {
 namespace reading {
 namespace {
 
 using CanonicalLines = std::map<std::string, std::string>;
+
+/// What the tables of keys say of a campaign's identity.
+template <class... Parts>
+struct IdentityKeys {
+  std::set<std::string_view> ordered;
+  std::set<std::string> outside;  ///< Paths of one key or two.
+
+  IdentityKeys() {
+    (add<Parts>(), ...);
+    for_each_key<Scenario>([&](const Key& key) {
+      if (!key.in_identity) outside.emplace(key.name);
+    });
+  }
+  template <class Part>
+  void add() {
+    for_each_key<Part>([&](const Key& key) {
+      if (key.is_ordered) ordered.insert(key.name);
+      if (!key.in_identity) outside.insert(fmt::format("{}.{}", table_name<Part>(), key.name));
+    });
+  }
+};
+
+const AllParts<IdentityKeys>& identity_keys() {
+  static const AllParts<IdentityKeys> keys;
+  return keys;
+}
 
 std::string canonical_scalar(const Node& node, const Source& source) {
   if (node.type == Node::Type::number) return fmt::format("{}", node.number);
@@ -32,9 +59,7 @@ void flatten(const Node& node, const std::string& path, const Source& source,
     lines[path] = canonical_scalar(node, source);
     return;
   }
-  // In these, the order of the keys decides which random numbers go where.
-  const Names ordered{"populations", "elements", "synapses", "search", "vary"};
-  const bool in_order = std::find(ordered.begin(), ordered.end(), node.key) != ordered.end();
+  const bool in_order = identity_keys().ordered.contains(node.key);
   for (std::size_t i = 0; i < node.children.size(); ++i) {
     const Node& child = node.children[i];
     if (node.type == Node::Type::list) {
@@ -157,12 +182,11 @@ std::vector<std::string> changes_since(const Spec& spec, std::string_view identi
 
 std::string Spec::canonical() const {
   reading::CanonicalLines lines;
-  const reading::Names apart{"$schema", "description", "format", "name", "seed", "variables"};
+  const auto& outside = reading::identity_keys().outside;
   for (const auto& node : data_->source->root.children) {
-    if (std::find(apart.begin(), apart.end(), node.key) != apart.end()) continue;
-    reading::flatten(node, node.key, *data_->source, lines);
+    if (!outside.contains(node.key)) reading::flatten(node, node.key, *data_->source, lines);
   }
-  lines.erase("optimizer.generations");
+  for (const auto& path : outside) lines.erase(path);
   lines["seed"] = std::to_string(seed());
   for (const auto& [name, value] : variables())
     lines["variables." + name] = fmt::format("{}", value);

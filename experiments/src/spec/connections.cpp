@@ -2,18 +2,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <limits>
 
 #include "spec/named_files.hpp"
 #include "spec/network_reader.hpp"
-#include "spec/plasticity.hpp"
 #include "spec/size_limits.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
 
-constexpr std::uint64_t kMostPartners = std::numeric_limits<std::uint32_t>::max();
+constexpr std::uint64_t kMostPartners = simulator::kMaxCount;
 
 double constant_of(const Field& field, const simulator::Value& value) {
   if (const auto* constant = std::get_if<double>(&value)) return *constant;
@@ -25,7 +22,7 @@ simulator::Rule read_listed(const Field& item, const simulator::Connection& conn
   simulator::Listed listed;
   const double weight = constant_of(item["weight"], connection.weight);
   const double delay_ms = constant_of(item["delay_ms"], connection.delay_ms);
-  for (const Field& pair : item["neurons"].required("[[0, 0]]").items()) {
+  for (const Field& pair : item["neurons"].items()) {
     if (!pair.is(Node::Type::list) || pair.node().children.size() != 2) {
       pair.expected("two neurons' numbers, [source, target]");
       continue;
@@ -37,54 +34,6 @@ simulator::Rule read_listed(const Field& item, const simulator::Connection& conn
          delay_ms});
   }
   return listed;
-}
-
-struct RuleReader {
-  std::string_view name, own_key;
-  simulator::Rule (*read)(const Field& item, const simulator::Connection& connection);
-};
-
-std::uint32_t read_degree(const Field& field) {
-  return field.required("100").count(0, kMostPartners).value_or(0);
-}
-
-constexpr std::array<RuleReader, 7> kRuleReaders{{
-    {"all_to_all", "", [](auto&, auto&) -> simulator::Rule { return simulator::AllToAll{}; }},
-    {"one_to_one", "", [](auto&, auto&) -> simulator::Rule { return simulator::OneToOne{}; }},
-    {"fixed_indegree", "indegree",
-     [](const Field& item, auto&) -> simulator::Rule {
-       return simulator::FixedIndegree{read_degree(item["indegree"])};
-     }},
-    {"fixed_outdegree", "outdegree",
-     [](const Field& item, auto&) -> simulator::Rule {
-       return simulator::FixedOutdegree{read_degree(item["outdegree"])};
-     }},
-    {"fixed_total_number", "N",
-     [](const Field& item, auto&) -> simulator::Rule {
-       return simulator::FixedTotalNumber{
-           item["N"].required("1000").count(0, simulator::kMaxSynapsesInConnection).value_or(0)};
-     }},
-    {"pairwise_bernoulli", "p",
-     [](const Field& item, auto&) -> simulator::Rule {
-       return simulator::PairwiseBernoulli{item["p"].required("0.1").number().value_or(0)};
-     }},
-    {"listed", "neurons", read_listed},
-}};
-
-simulator::Rule read_rule(const Field& item, const simulator::Connection& connection) {
-  static const Names names = names_in(kRuleReaders);
-  const auto chosen = item["rule"] ? item["rule"].choice("rule", names) : 0U;
-  if (!chosen) return simulator::FixedIndegree{};
-  const RuleReader& reader = kRuleReaders[*chosen];
-  for (const RuleReader& other : kRuleReaders) {
-    if (&other == &reader || other.own_key.empty()) continue;
-    item.withhold(other.own_key);
-    if (!item.node().find(other.own_key)) continue;
-    item[other.own_key].error(
-        fmt::format("found {}, but the rule is \"{}\"; remove the key, or write \"rule\": \"{}\"",
-                    item[other.own_key].node().shown(), reader.name, other.name));
-  }
-  return reader.read(item, connection);
 }
 
 Names type_names(const simulator::Network& network) {
@@ -132,34 +81,17 @@ bool has_room(const Field& item, const NetworkDraft& draft) {
 
 }  // namespace
 
-std::optional<simulator::DistanceKernel> read_kernel(const Field& field) {
-  if (!field.object({"shape", "scale_mm", "cutoff_mm"})) return std::nullopt;
-  simulator::DistanceKernel kernel;
-  if (field["shape"].choice("shape", {"gaussian", "exponential"}) == 1U) {
-    kernel.shape = simulator::DistanceKernel::Shape::exponential;
-  }
-  kernel.scale_mm = field["scale_mm"].required("0.2").number().value_or(kernel.scale_mm);
-  kernel.cutoff_mm = field["cutoff_mm"].number().value_or(kernel.cutoff_mm);
-  return kernel;
-}
-
 bool add_connection(const Field& item, std::size_t from, std::size_t to, NetworkDraft& draft) {
   if (!has_room(item, draft)) return false;
   LocalNames locals(item.pass());
   locals.add("size_from", draft.network.populations[from].size);
   locals.add("size_to", draft.network.populations[to].size);
-  simulator::Connection connection;
-  connection.from = from;
-  connection.to = to;
-  connection.weight = item["weight"].value().value_or(connection.weight);
-  connection.delay_ms = item["delay_ms"].value().value_or(connection.delay_ms);
-  connection.rule = read_rule(item, connection);
-  connection.autapses = item["autapses"].flag().value_or(true);
-  connection.multapses = item["multapses"].flag().value_or(true);
-  connection.kernel = read_kernel(item["kernel"]);
-  connection.delay_ms_per_mm = item["delay_ms_per_mm"].number().value_or(0);
-  connection.inhibitory_share = item["inhibitory_share"].number().value_or(0);
-  connection.plasticity = read_plasticity(item["plasticity"]);
+  // Where the rule is unknown, this one makes no synapses and so no more errors.
+  simulator::Connection connection{from, to, simulator::FixedIndegree{}};
+  read_keys(item, connection, Ranges::simulator);
+  if (std::holds_alternative<simulator::Listed>(connection.rule)) {
+    connection.rule = read_listed(item, connection);
+  }
   if (const Field prunable = item["prunable"]; prunable && prunable.node().text != "false") {
     if (prunable.is(Node::Type::text)) {
       connection.prunable_as = prunable.choice("synapse type", type_names(draft.network));
@@ -172,13 +104,13 @@ bool add_connection(const Field& item, std::size_t from, std::size_t to, Network
 }
 
 void add_synapses_from_file(const Field& item, NetworkDraft& draft) {
-  for (const auto key : keys_with_defaults().connection) {
+  for (const auto key : known_keys<simulator::Connection>()) {
     if (key != "file" && key != "prunable" && key != "plasticity")
       item.refuse(key, "the synapses come from a file");
   }
   const Field file = item["file"];
   const bool prunable = item["prunable"].flag().value_or(false);
-  const auto plasticity = read_plasticity(item["plasticity"]);
+  const auto plasticity = read_value<simulator::Plasticity>(item["plasticity"], simulator::plasticity_key(), Ranges::simulator);
   const auto* groups = load_file(file, kMaxSynapseFileBytes, parse_synapses);
   if (!groups || draft.groups.empty()) return;
   if (groups->empty()) file.warn(file.node().shown() + " has a header, but no synapses");
@@ -218,7 +150,7 @@ void add_synapses_from_file(const Field& item, NetworkDraft& draft) {
 void read_connections(const Field& network, NetworkDraft& draft) {
   for (const Field& own : network["connections"].items()) {
     const Field item = own["file"] ? own : own.over(network["defaults"]["connection"]);
-    if (!item.object(keys_with_defaults().connection)) continue;
+    if (!is_part<simulator::Connection>(item)) continue;
     draft.connections.add(draft.network.connections.size(), item);
     if (own["file"]) {
       add_synapses_from_file(item, draft);

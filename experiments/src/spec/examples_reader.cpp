@@ -11,7 +11,6 @@
 namespace espalier::experiments::reading {
 namespace {
 
-constexpr std::uint64_t kMaxExamples = 1'000'000'000;
 constexpr double kMaxSpikesInExample = 1e8;
 
 std::shared_ptr<const ByteTable> load_idx(const Field& name, IdxContent content) {
@@ -32,13 +31,11 @@ std::shared_ptr<const ByteTable> load_idx(const Field& name, IdxContent content)
   return found == contents.end() ? nullptr : std::any_cast<Loaded>(found->second);
 }
 
-Images read_images(const Field& item, const simulator::Population& shown_by,
-                   const Examples& examples) {
-  for (const auto* key : {"sd", "sum_of"}) item.refuse(key, "only a population_code has that");
-  Images images{load_idx(item["images"].required("\"images.idx.gz\""), IdxContent::images),
-                load_idx(item["labels"], IdxContent::labels),
-                item["first"].count(0, kMaxExamples).value_or(0)};
-  if (!images.pixels) return images;
+void load_images(const Field& item, const simulator::Population& shown_by, const Examples& examples,
+                 Images& images) {
+  images.pixels = load_idx(item["images"], IdxContent::images);
+  images.labels = load_idx(item["labels"], IdxContent::labels);
+  if (!images.pixels) return;
   const std::size_t count = images.pixels->items;
   if (images.pixels->item_bytes != shown_by.size) {
     item["images"].error(
@@ -58,15 +55,10 @@ Images read_images(const Field& item, const simulator::Population& shown_by,
     item["images"].error(fmt::format(
         "the tests take all {} images, and leave none for training; lower \"test\"", count));
   }
-  return images;
 }
 
-PopulationCode read_population_code(const Field& item, const NetworkDraft& draft,
-                                    const Examples& examples) {
-  for (const auto* key : {"images", "labels", "first"}) item.refuse(key, "only images have that");
-  PopulationCode code;
-  code.sd = item["sd"].positive().value_or(code.sd);
-  if (code.sd < 1e-9) item["sd"].expected("a share of the circle of at least 1e-9, such as 0.08");
+void read_summands(const Field& item, const NetworkDraft& draft, const Examples& examples,
+                   PopulationCode& code) {
   for (const Field& name : item["sum_of"].one_or_many()) {
     for (const auto population : draft.find(name)) {
       const auto& earlier = examples.inputs;
@@ -78,19 +70,17 @@ PopulationCode read_population_code(const Field& item, const NetworkDraft& draft
       code.sum_of.push_back(found - earlier.begin());
     }
   }
-  return code;
 }
 
-void read_spike_code(const Field& item, const simulator::Network& network, simulator::Step steps,
-                     ExampleInput& input) {
+void check_spike_code(const Field& item, const simulator::Network& network, simulator::Step steps,
+                     const ExampleInput& input) {
   const double dt_ms = network.dt_ms;
   item.either({"rate_hz"}, {"latency_ms"});
   if (!item["latency_ms"]) {
     if (!item["rate_hz"]) {
       item["rate_hz"].error(R"(this key is missing; add it, or a "latency_ms" for single spikes)");
     }
-    input.rate_hz = item["rate_hz"].not_negative().value_or(0);
-    const double chance = *input.rate_hz * dt_ms / 1000;
+    const double chance = input.rate_hz.value_or(0) * dt_ms / 1000;
     if (chance > 1) {
       item["rate_hz"].expected(fmt::format("at most a spike in each step, {:g} Hz", 1000 / dt_ms));
     } else if (chance * steps * network.populations[input.population].size > kMaxSpikesInExample) {
@@ -101,25 +91,21 @@ void read_spike_code(const Field& item, const simulator::Network& network, simul
     return;
   }
   item.refuse("rate_hz", "the input has a latency_ms, and so fires single spikes");
-  input.latency_ms = item["latency_ms"].not_negative().value_or(0);
   if (std::round(input.latency_ms / dt_ms) >= steps) {
     item["latency_ms"].expected(fmt::format("less than an example's {:g} ms", steps * dt_ms));
   }
 }
 
 void add_example_input(const Field& item, const NetworkDraft& draft, Examples& examples) {
-  if (!item.object({"type", "population", "rate_hz", "latency_ms", "in_tests", "sd", "sum_of",
-                    "images", "labels", "first"})) {
-    return;
-  }
-  const auto type =
-      item["type"].required("\"images\"").choice("type of example", {"population_code", "images"});
+  const std::size_t errors_before = item.pass().errors.count();
+  ExampleInput input;
+  if (!read_part(item, input)) return;
   const Field name = item["population"];
-  const Indices found = draft.find(name.required("\"X\""));
+  const Indices found = draft.find(name);
   if (found.size() > 1 || (name && name.one_or_many().empty())) name.expected("one population");
-  if (found.size() != 1 || !type) return;
+  if (found.size() != 1 || item.pass().errors.count() > errors_before) return;
   const auto& population = draft.network.populations[found[0]];
-  if (population.model != "spike_source") {
+  if (!simulator::model_traits(population.model).is_source) {
     name.error(fmt::format(R"({} has the model {}; give it "model": "spike_source")",
                            in_quotes(population.name), population.model));
   }
@@ -127,14 +113,13 @@ void add_example_input(const Field& item, const NetworkDraft& draft, Examples& e
     if (earlier.population != found[0]) continue;
     name.error(in_quotes(population.name) + " has an input already; give each its own population");
   }
-  ExampleInput input{found[0]};
-  if (*type == 0) {
-    input.patterns = read_population_code(item, draft, examples);
+  input.population = found[0];
+  if (auto* images = std::get_if<Images>(&input.patterns)) {
+    load_images(item, population, examples, *images);
   } else {
-    input.patterns = read_images(item, population, examples);
+    read_summands(item, draft, examples, std::get<PopulationCode>(input.patterns));
   }
-  read_spike_code(item, draft.network, examples.steps, input);
-  input.in_tests = item["in_tests"].flag().value_or(true);
+  check_spike_code(item, draft.network, examples.steps, input);
   examples.inputs.push_back(std::move(input));
 }
 
@@ -152,20 +137,11 @@ std::optional<simulator::Step> read_steps_of_ms(const Field& field, double dt_ms
 
 std::optional<Examples> read_examples(const Field& field, const NetworkDraft& draft) {
   const std::size_t errors_before = field.pass().errors.count();
-  if (!field.object({"inputs", "example_ms", "train", "test", "test_every", "test_pause_ms",
-                     "learn_in_tests", "record_responses"})) {
-    return std::nullopt;
-  }
-  const double dt_ms = draft.network.dt_ms;
   Examples examples;
-  const auto steps = read_steps_of_ms(field["example_ms"].required("250"), dt_ms, 1);
-  examples.steps = steps.value_or(1);
-  examples.train = field["train"].count(0, kMaxExamples).value_or(0);
-  examples.test = field["test"].count(0, kMaxExamples).value_or(0);
-  examples.test_every = field["test_every"].count(0, kMaxExamples).value_or(0);
+  if (!read_part(field, examples)) return std::nullopt;
+  const double dt_ms = draft.network.dt_ms;
+  examples.steps = read_steps_of_ms(field["example_ms"], dt_ms, 1).value_or(1);
   examples.test_pause_steps = read_steps_of_ms(field["test_pause_ms"], dt_ms, 0).value_or(0);
-  examples.learn_in_tests = field["learn_in_tests"].flag().value_or(false);
-  examples.record_responses = field["record_responses"].flag().value_or(false);
   if (!field["train"] && !field["test"]) {
     field.error(R"(no example would be shown; add a number to "train" or to "test" on)");
   }
@@ -174,8 +150,7 @@ std::optional<Examples> read_examples(const Field& field, const NetworkDraft& dr
                                         std::floor(kMaxSteps / examples.steps)));
   }
   const Field inputs = field["inputs"];
-  const auto items =
-      inputs.required(R"([{"type": "population_code", "population": "X", "rate_hz": 20}])").items();
+  const auto items = inputs.items();
   if (inputs.is(Node::Type::list) && items.empty()) inputs.expected("at least one input");
   for (const Field& item : items) add_example_input(item, draft, examples);
   if (field.pass().errors.count() > errors_before || examples.inputs.empty()) return std::nullopt;

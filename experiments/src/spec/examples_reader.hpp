@@ -9,8 +9,6 @@ namespace espalier::experiments::reading {
 /// Nothing where the key is missing or has faults.
 std::optional<Examples> read_examples(const Field& field, const NetworkDraft& draft);
 
-/// An objective's keys that only the measures of tests have.
-void read_test_keys(const Field& item, const NetworkDraft& draft, fitness::Objective& objective);
 /// That the examples fit the run and the objectives. `scenario` has those and its duration.
 void check_tests(const Field& root, const NetworkDraft& draft, const Scenario& scenario);
 

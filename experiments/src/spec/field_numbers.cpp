@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "spec/field.hpp"
 #include "spec/foreign_names.hpp"
+#include "spec/key_reader.hpp"
 
 namespace espalier::experiments::reading {
 
@@ -141,15 +141,11 @@ std::optional<simulator::Value> Field::value() const {
   drawn.object({"normal", "uniform"});
   drawn.either({"normal"}, {"uniform"});
   std::optional<simulator::Value> result;
-  if (const Field normal = drawn["normal"]; normal.object({"mean", "sd", "min", "max"})) {
+  if (simulator::Normal normal; read_part(drawn["normal"], normal, Ranges::simulator)) {
     drawn.refuse("uniform", "a value has one distribution");
-    result = simulator::Normal{normal["mean"].required("1.5").number().value_or(0),
-                               normal["sd"].required("0.1").number().value_or(0),
-                               normal["min"].number().value_or(-simulator::kUnbounded),
-                               normal["max"].number().value_or(simulator::kUnbounded)};
-  } else if (const Field uniform = drawn["uniform"]; uniform.object({"min", "max"})) {
-    result = simulator::Uniform{uniform["min"].required("1").number().value_or(0),
-                                uniform["max"].required("2").number().value_or(0)};
+    result = normal;
+  } else if (simulator::Uniform even; read_part(drawn["uniform"], even, Ranges::simulator)) {
+    result = even;
   } else if (nearest_->children.empty()) {
     expected(R"(a number, {"normal": {...}} or {"uniform": {...}})");
   }

@@ -36,10 +36,7 @@ void read_heading(const Field& root, Spec::Data& data) {
     // A later format's keys would only add noise.
     if (*format > 1) throw BadInput(root.pass().errors.messages(data.source->file_name));
   }
-  root.object({"format",   "name",       "description", "seed",           "variables",
-               "network",  "duration_s", "record",      "protocol",       "examples",
-               "snapshot", "search",     "tasks",       "fitness",        "optimizer",
-               "limits",   "function",   "command",     "command_folder", "$schema"});
+  is_part<Scenario>(root);
   root["description"].text();
   root["$schema"].text();
   data.name = root["name"].name().value_or(data.name);
@@ -47,7 +44,7 @@ void read_heading(const Field& root, Spec::Data& data) {
   data.seed = data.overrides.seed.value_or(seed.value_or(1));
 }
 
-std::optional<Spec::Kind> read_kind(const Field& root) {
+std::optional<Spec::Kind> read_spec_kind(const Field& root) {
   std::optional<Spec::Kind> kind;
   const Names keys{"network", "function", "command"};
   for (std::size_t i = 0; i < keys.size(); ++i) {
@@ -65,10 +62,8 @@ std::optional<Spec::Kind> read_kind(const Field& root) {
 }
 
 void read_function(const Field& field, Spec::Data& data) {
-  if (!field.object({"name", "expression", "noise"})) return;
+  if (!read_part(field, data.function)) return;
   field.either({"name"}, {"expression"});
-  data.function.noise = field["noise"].literal().value_or(0);
-  if (data.function.noise < 0) field["noise"].expected("a standard deviation, at least 0");
   if (const Field expression = field["expression"]) {
     field.refuse("name", "the function has an expression");
     if (data.keys.search.empty()) {
@@ -180,10 +175,9 @@ void read_spec(Spec::Data& data) {
   const std::size_t errors_before = pass.errors.count();
   data.keys = read_campaign_keys(root, data.overrides);
   const bool search_is_sound = pass.errors.count() == errors_before && !data.keys.search.empty();
-  root["limits"].object({"max_rate_hz", "max_synapses", "timeout_s"});
-  data.timeout_s = root["limits"]["timeout_s"].positive();
+  if (Limits limits; read_part(root["limits"], limits)) data.timeout_s = limits.timeout_s;
 
-  const auto kind = data.overrides.own_model ? Spec::Kind::custom : read_kind(root);
+  const auto kind = data.overrides.own_model ? Spec::Kind::custom : read_spec_kind(root);
   if (!kind) throw_errors();
   data.kind = kind.value_or(Spec::Kind::custom);
   if (!root["command"]) root.refuse("command_folder", "there is no command");

@@ -164,12 +164,12 @@ const std::vector<ForeignName>& foreign_choices() {
       {"model", "noise_generator", "", R"(that is an entry of "inputs", with "type": "noise")"},
       {"model", "spike_recorder spike_detector voltmeter multimeter", "",
        R"(list the populations under "record" instead)"},
-      {"input type", "poisson_generator PoissonGroup PoissonInput", "poisson", ""},
-      {"input type", "spike_generator SpikeGeneratorGroup", "spikes", ""},
-      {"input type", "noise_generator", "noise", ""},
+      {"type", "poisson_generator PoissonGroup PoissonInput", "poisson", ""},
+      {"type", "spike_generator SpikeGeneratorGroup", "spikes", ""},
+      {"type", "noise_generator", "noise", ""},
       {"", "dc_generator step_current_generator", "",
        R"(a constant current is the parameter "I_e", or a "current" in a "protocol" step)"},
-      {"input type", "sinusoidal_poisson_generator inhomogeneous_poisson_generator", "",
+      {"type", "sinusoidal_poisson_generator inhomogeneous_poisson_generator", "",
        R"(to change the rate of a "poisson" input, "set" it in "protocol" steps)"},
       {"rule", "bernoulli fixed_probability", "pairwise_bernoulli", ""},
       {"rule", "symmetric_pairwise_bernoulli pairwise_poisson conngen", "",
@@ -263,10 +263,11 @@ std::string counterpart_of(std::string_view name, const Names& parameters) {
 }
 
 std::string advise_on_choice(std::string_view kind, std::string_view found, const Names& names) {
-  if (kind != "model" && kind != "input type" && kind != "rule")
+  if (kind != "model" && kind != "type" && kind != "rule")
     return unknown_name(kind, found, names);
   for (const auto& entry : foreign_choices()) {
-    if ((entry.within.empty() || entry.within == kind) && is_named(entry, found))
+    if ((entry.within.empty() || entry.within == kind) && is_named(entry, found) &&
+ (entry.ours.empty() || among(names, entry.ours)))
       return advice_text(kind, found, entry);
   }
   if (kind != "model") return unknown_name(kind, found, names);

@@ -1,7 +1,6 @@
 // Inputs, and the lists of targets that connections have too.
 #include <fmt/format.h>
 
-#include "spec/current_inputs.hpp"
 #include "spec/network_reader.hpp"
 #include "spec/size_limits.hpp"
 
@@ -13,17 +12,13 @@ simulator::Input read_input(const Field& item, std::size_t to, const simulator::
   locals.add("size_to", network.populations[to].size);
   simulator::Input input;
   input.to = to;
-  if (read_current_input(item, input)) return input;
-  const auto type =
-      item["type"]
-          .required("\"poisson\"")
-          .choice("input type", {"poisson", "spikes", "noise", "pulses", "coordinated_reset"});
-  if (type == 0U) {
-    item.refuse("times_ms", "a poisson input has a rate_hz instead");
-    input.source = simulator::PoissonTrain{item["rate_hz"].required("8000").number().value_or(0)};
-  } else if (type == 1U) {
-    item.refuse("rate_hz", "a spikes input has times_ms instead");
-    input.source = simulator::SpikeTimes{item["times_ms"].required("[5, 20]").numbers()};
+  read_keys(item, input, Ranges::simulator);
+  if (std::holds_alternative<simulator::PulseTrain>(input.source)) item["width_ms"].required("1");
+  if (simulator::is_current(input)) {
+    for (const auto* key : {"weight", "delay_ms"}) {
+      item.refuse(key, fmt::format("an input of type \"{}\" has no use for it", kind_name(input.source)));
+    }
+    return input;
   }
   input.weight = item["weight"].value().value_or(input.weight);
   input.delay_ms = item["delay_ms"].value().value_or(input.delay_ms);
@@ -64,7 +59,7 @@ void read_inputs(const Field& network, NetworkDraft& draft) {
   auto& inputs = draft.network.inputs;
   for (const Field& own : network["inputs"].items()) {
     const Field item = own.over(network["defaults"]["input"]);
-    if (!item.object(keys_with_defaults().input)) continue;
+    if (!is_part<simulator::Input>(item)) continue;
     draft.inputs.add(inputs.size(), item);
     for_each_target(item, draft, [&](const Indices& targets) {
       if (inputs.size() + targets.size() > kMaxProjections) {

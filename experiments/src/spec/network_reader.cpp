@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "spec/current_inputs.hpp"
 #include "spec/size_limits.hpp"
 
 namespace espalier::experiments::reading {
@@ -12,13 +11,12 @@ namespace {
 
 // Also where nothing inherits from them.
 void check_defaults(const Field& defaults) {
-  if (!defaults.object({"population", "element", "input", "connection", "synapse"})) return;
-  const auto& keys = keys_with_defaults();
-  defaults["population"].object(keys.population);
-  defaults["element"].object(keys.element);
-  defaults["input"].object(keys.input);
-  defaults["connection"].object(keys.connection);
-  defaults["synapse"].object(keys.synapse);
+  if (!is_part<Defaults>(defaults)) return;
+  is_part<simulator::Population>(defaults["population"]);
+  defaults["element"].object(element_keys());
+  is_part<simulator::Input>(defaults["input"]);
+  is_part<simulator::Connection>(defaults["connection"]);
+  is_part<simulator::SynapseType>(defaults["synapse"]);
   defaults["population"].refuse("like", "defaults cannot copy a population");
   defaults["connection"].refuse("file", "a file is no default");
 }
@@ -108,19 +106,6 @@ void check_memory(const Field& field, const simulator::Network& network) {
 
 }  // namespace
 
-const KeysWithDefaults& keys_with_defaults() {
-  static const KeysWithDefaults keys{
-      {"size", "model", "params", "target_hz", "tau_rate_s", "elements", "positions", "like"},
-      {"curve", "growth_rate", "eta_hz", "psi_hz", "target_hz", "z", "tau_vacant"},
-      with_current_keys({"type", "to", "rate_hz", "times_ms", "weight", "delay_ms", "each"}),
-      {"from", "to", "rule", "indegree", "outdegree", "N", "p", "neurons", "weight", "delay_ms",
-       "autapses", "multapses", "kernel", "prunable", "each", "file", "delay_ms_per_mm",
-       "inhibitory_share", "plasticity"},
-      {"pre", "post", "weight", "delay_ms", "autapses", "multapses", "pairs", "kernel", "deletion",
-       "across_regions", "delay_ms_per_mm", "plasticity"}};
-  return keys;
-}
-
 double NetworkDraft::neurons(const Indices& chosen) const {
   double total = 0;
   for (const auto population : chosen) total += network.populations[population].size;
@@ -187,12 +172,9 @@ NetworkDraft read_network(const Field& field) {
   NetworkDraft draft;
   const Field network = field.known_as("network");
   const std::size_t errors_before = field.pass().errors.count();
-  if (!network.object(
-          {"dt_ms", "populations", "inputs", "connections", "rewiring", "regions", "defaults"})) {
-    return draft;
-  }
+  if (!read_part(network, draft.network, Ranges::simulator)) return draft;
   check_defaults(network["defaults"]);
-  draft.network.dt_ms = network["dt_ms"].positive().value_or(draft.network.dt_ms);
+  if (!network["dt_ms"].positive()) draft.network.dt_ms = simulator::Network{}.dt_ms;
   const auto coupling = read_regions(network, draft);
   read_populations(network, draft);
   read_rewiring(network, draft);

@@ -9,7 +9,8 @@
 
 #include "espalier/simulator/validation.hpp"
 #include "spec/data_files.hpp"
-#include "spec/field.hpp"
+#include "simulator/traits.hpp"
+#include "spec/key_reader.hpp"
 
 namespace espalier::experiments::reading {
 
@@ -59,15 +60,8 @@ void read_inputs(const Field& network, NetworkDraft& draft);
 void read_connections(const Field& network, NetworkDraft& draft);
 void couple_regions(const Field& network, const Matrix& coupling, NetworkDraft& draft);
 
-/// The keys of each kind of object that can have defaults.
-struct KeysWithDefaults {
-  Names population, element, input, connection, synapse;
-};
-const KeysWithDefaults& keys_with_defaults();
-
-/// Two or three coordinates.
-std::optional<simulator::Point> read_point(const Field& field);
-std::optional<simulator::DistanceKernel> read_kernel(const Field& field);
+/// Those of every element, and of all curves.
+const Names& element_keys();
 
 /// Calls `visit` for each name in the `to` of an input or a connection, with its populations.
 /// Meanwhile, the lists under `each` lend that name's entries to expressions.

@@ -6,28 +6,19 @@
 
 #include "spec/campaign_keys.hpp"
 #include "spec/size_limits.hpp"
+#include "spec/key_reader.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
-
-// NLopt's NLOPT_LN_NELDERMEAD and LN_NELDERMEAD are our nelder_mead, and its GN_CRS2_LM our crs2.
-std::string bare_algorithm(std::string_view name) {
-  std::string bare = lowercase(name);
-  for (const std::string_view prefix : {"nlopt_", "ln_", "gn_"}) {
-    if (bare.starts_with(prefix)) bare.erase(0, prefix.size());
-  }
-  std::erase_if(bare, [](char c) { return c == '_' || c == '-'; });
-  return bare == "crs2lm" ? "crs2" : bare;
-}
 
 std::optional<optimizers::KeyValue> read_method_key(const Field& field,
                                                     const optimizers::Key& key) {
   using Type = optimizers::Key::Type;
   if (key.type == Type::flag) return field.flag();
   if (key.type == Type::choice) {
-    if (key.name == "algorithm" && field.is(Node::Type::text)) {
+    if (key.bare_choice != nullptr && field.is(Node::Type::text)) {
       for (const auto& name : key.choices) {
-        if (bare_algorithm(name) == bare_algorithm(field.node().text)) return name;
+        if (key.bare_choice(name) == key.bare_choice(field.node().text)) return name;
       }
     }
     const auto chosen = field.choice(key.name, names_of(key.choices));
@@ -46,8 +37,7 @@ std::optional<optimizers::KeyValue> read_method_key(const Field& field,
 
 // Known keys of other methods get a message of their own: the method is the likelier slip.
 void check_optimizer_keys(const Field& field, const optimizers::Method* method) {
-  Names known{"method", "population", "generations",    "racing",
-              "stop",   "warm_start", "validation_runs"};
+  Names known = known_keys<OptimizerSettings>();
   if (method) {
     for (const auto& key : method->keys) known.emplace_back(key.name);
   }
@@ -68,23 +58,10 @@ void check_optimizer_keys(const Field& field, const optimizers::Method* method) 
   for (std::size_t i = usable; method && i < known.size(); ++i) field.withhold(known[i]);
 }
 
-StopRules read_stop_rules(const Field& field) {
-  field.object({"fitness", "stall_generations", "evaluations", "simulated_s"});
-  StopRules stop;
-  stop.fitness = field["fitness"].literal();
-  stop.stall_generations = field["stall_generations"].whole(1, kMaxGenerations);
-  stop.evaluations = field["evaluations"].whole(1, kMaxGenerations * kMaxIndividuals);
-  stop.simulated_s = field["simulated_s"].literal();
-  if (stop.simulated_s && *stop.simulated_s <= 0) field["simulated_s"].expected("a number above 0");
-  return stop;
-}
-
 std::optional<WarmStart> read_warm_start(const Field& field) {
-  if (!field.is(Node::Type::text) && !field.object({"from", "individuals"})) return std::nullopt;
   WarmStart start;
-  const Field from = field.is(Node::Type::text) ? field : field["from"];
-  start.from = from.required("\"runs/earlier\"").path().value_or("");
-  start.individuals = field["individuals"].whole(1, kMaxIndividuals).value_or(start.individuals);
+  if (!field.is(Node::Type::text) && !read_part(field, start)) return std::nullopt;
+  start.from = (field.is(Node::Type::text) ? field : field["from"]).path().value_or("");
   return start;
 }
 
@@ -100,8 +77,7 @@ OptimizerSettings read_optimizer(const Field& field) {
     method = chosen ? &methods[*chosen] : nullptr;
   }
   check_optimizer_keys(field, method);
-  settings.population = field["population"].whole(1, kMaxIndividuals);
-  settings.generations = field["generations"].whole(1, kMaxGenerations);
+  read_keys(field, optimizer);
   if (method) {
     settings.method = method->name;
     for (const auto& key : method->keys) {
@@ -109,10 +85,7 @@ OptimizerSettings read_optimizer(const Field& field) {
         settings.keys[key.name] = *value;
     }
   }
-  optimizer.racing = field["racing"].flag().value_or(false);
-  optimizer.stop = read_stop_rules(field["stop"]);
   optimizer.warm_start = read_warm_start(field["warm_start"]);
-  optimizer.validation_runs = field["validation_runs"].whole(1, kMaxTasks);
   return optimizer;
 }
 

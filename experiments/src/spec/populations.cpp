@@ -53,8 +53,7 @@ void read_parameters(const Field& population, simulator::Population& into) {
   }
   for (const auto& parameter : table) {
     const Field field = params[parameter.name];
-    const bool is_switch = parameter.name == "consistent_integration";
-    if (const auto value = is_switch ? field.value_or_flag() : field.value())
+    if (const auto value = parameter.is_switch ? field.value_or_flag() : field.value())
       into.params.emplace(parameter.name, *value);
   }
 }
@@ -78,7 +77,7 @@ simulator::Element read_element(const Field& field, const Field& population,
   simulator::Element element;
   element.name = field.key();
   element.target_hz = 1;
-  if (!field.object(keys_with_defaults().element)) return element;
+  if (!field.object(element_keys())) return element;
   const auto curves = simulator::curve_names();
   if (const auto curve = field["curve"].choice("curve", names_of(curves))) {
     element.curve = curves[*curve];
@@ -93,20 +92,29 @@ simulator::Element read_element(const Field& field, const Field& population,
   }
   element.target_hz = target_hz.value_or(1);
   locals.add("target_hz", element.target_hz);
-  element.growth_per_ms = field["growth_rate"].required("0.0001").number().value_or(0);
-  const double eta_hz = field["eta_hz"].number().value_or(0);
-  element.eta_hz = target_hz ? eta_hz : 0;
-  if (element.curve == "sigmoid") field["psi_hz"].required("1");
-  element.psi_hz = field["psi_hz"].number().value_or(element.curve == "sigmoid" ? 1 : 0);
-  element.z = field["z"].number().value_or(element.z);
-  element.tau_vacant = field["tau_vacant"].number().value_or(element.tau_vacant);
+  read_keys(field, element, Ranges::simulator);
+  const auto& own_keys = simulator::curve_traits(element.curve).keys;
+  for (const auto& each : simulator::all_curve_keys()) {
+    const auto name = each.key.name;
+    if (std::ranges::any_of(own_keys, [&](const auto& own) { return own.key.name == name; })) continue;
+    // The first release takes each of its keys for any curve.
+    if (each.member == nullptr) field.refuse(name, "the curve is " + element.curve);
+    field.withhold(name);
+    if (const auto value = each.member ? field[name].number() : std::nullopt) each.set(element, *value);
+  }
+  for (const auto& own : own_keys) {
+    const Field given = field[own.key.name];
+    if (!own.key.example.empty()) given.required(own.key.example);
+    // After an error, the default stands in and raises no more.
+    own.set(element, (target_hz ? given.number() : std::nullopt).value_or(own.default_value));
+  }
   return element;
 }
 
 simulator::Positions read_positions(const Field& field) {
   if (!field) return {};
   simulator::DrawnPositions drawn;  // Also stands in after an error, so that kernels raise no more.
-  if (!field.object({"shape", "min_mm", "max_mm", "file"})) return drawn;
+  if (!is_part<simulator::DrawnPositions>(field)) return drawn;
   field.either({"file"}, {"shape", "min_mm", "max_mm"});
   if (field["file"]) {
     for (const auto* key : {"shape", "min_mm", "max_mm"}) {
@@ -116,15 +124,13 @@ simulator::Positions read_positions(const Field& field) {
       return *points;
     return drawn;
   }
-  drawn.ellipsoid = field["shape"].choice("shape", {"box", "ellipsoid"}) == 1U;
-  const auto min_mm = read_point(field["min_mm"]);
-  const auto max_mm = read_point(field["max_mm"].required("[1, 1]"));
-  if (!max_mm) return drawn;
-  if (min_mm && field["min_mm"].node().children.size() != field["max_mm"].node().children.size()) {
+  const std::size_t errors_before = field.pass().errors.count();
+  read_keys(field, drawn, Ranges::simulator);
+  field["max_mm"].required("[1, 1]");
+  if (field.pass().errors.count() > errors_before) return simulator::DrawnPositions{};
+  if (field["min_mm"] && field["min_mm"].node().children.size() != field["max_mm"].node().children.size()) {
     field["max_mm"].error("min_mm has another number of coordinates; give both 2, or both 3");
   }
-  drawn.min_mm = min_mm.value_or(simulator::Point{});
-  drawn.max_mm = *max_mm;
   return drawn;
 }
 
@@ -133,14 +139,12 @@ simulator::Population read_population(const Field& field, const Field& element_d
   const auto models = simulator::model_names();
   population.size = 1;
   population.model = models[0];
-  if (!field.object(keys_with_defaults().population)) return population;
-  population.size = field["size"].required("100").count(1, simulator::kMaxNeurons).value_or(1);
-  const auto model = field["model"].required("\"iaf_psc_alpha\"").choice("model", names_of(models));
+  if (!read_part(field, population, Ranges::simulator)) return population;
+  const auto model = field["model"].choice("model", names_of(models));
   population.model = model ? models[*model] : "";
   read_parameters(field, population);
   if (!model) population.model = models[0];
   population.target_hz = field["target_hz"].not_negative();
-  population.tau_rate_s = field["tau_rate_s"].number().value_or(population.tau_rate_s);
   for (const Field& element : field["elements"].entries()) {
     population.elements.push_back(
         read_element(element.over(element_defaults), field, population.target_hz));
@@ -152,23 +156,18 @@ simulator::Population read_population(const Field& field, const Field& element_d
 
 }  // namespace
 
-std::optional<simulator::Point> read_point(const Field& field) {
-  const std::size_t errors_before = field.pass().errors.count();
-  const auto coordinates = field.numbers();
-  if (!field || field.pass().errors.count() > errors_before) return std::nullopt;
-  if (coordinates.size() != 2 && coordinates.size() != 3) {
-    field.error(fmt::format("found {} coordinates; give [x, y] or [x, y, z]", coordinates.size()));
-    return std::nullopt;
-  }
-  simulator::Point point{};
-  std::copy(coordinates.begin(), coordinates.end(), point.begin());
-  return point;
+const Names& element_keys() {
+  static const Names names = [] {
+    Names all = known_keys<simulator::Element>();
+    for (const auto& own : simulator::all_curve_keys()) all.push_back(own.key.name);
+    return all;
+  }();
+  return names;
 }
 
 void read_populations(const Field& network, NetworkDraft& draft) {
   const Field field = network["populations"];
-  const auto written =
-      field.required(R"({"E": {"size": 100, "model": "iaf_psc_alpha"}})").entries();
+  const auto written = field.entries();
   const std::size_t copies = std::max<std::size_t>(draft.regions.size(), 1);
   if (written.size() * copies > kMaxPopulations) {
     field.error(fmt::format("found {} populations; the limit is {}", written.size() * copies,

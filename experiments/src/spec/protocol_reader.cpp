@@ -28,10 +28,7 @@ class Unroller {
 
  private:
   void add_item(const Field& item, double offset_s) {
-    if (!item.object({"at_s", "set", "rewiring", "growth", "interval_ms", "current", "lesion",
-                      "stdp", "short_term", "replacement", "repeat", "every_s", "steps"})) {
-      return;
-    }
+    if (!is_part<ProtocolStep>(item)) return;
     const double at_s = offset_s + item["at_s"].required("30").not_negative().value_or(0);
     if (at_s > end_s_ && !repeating_) {
       item["at_s"].warn(fmt::format("{} s is after the run's end, so this never happens", at_s));
@@ -77,15 +74,9 @@ std::vector<NeuronChoice> read_choices(const Field& field, const NetworkDraft& d
     field["radius_mm"].required("0.1");
   }
   NeuronChoice choice;
-  choice.center_mm = read_point(field["center_mm"]);
-  choice.radius_mm = field["radius_mm"].positive().value_or(0);
-  choice.fraction = field["fraction"].number().value_or(1);
-  if (choice.fraction < 0 || choice.fraction > 1) {
-    field["fraction"].error("expected a share from 0 to 1, found " +
-                            field["fraction"].shown(choice.fraction));
-  }
+  read_keys(field, choice);
   std::vector<NeuronChoice> choices;
-  for (const auto index : draft.find(names.required("\"E\""))) {
+  for (const auto index : draft.find(names)) {
     const auto& population = draft.network.populations[index];
     choice.population = index;
     choice.listed.clear();
@@ -150,11 +141,7 @@ class StepReader {
   void read(const TimedItem& item) {
     const Field& field = item.field;
     ProtocolStep step = step_at(item.at_s);
-    step.rewiring = field["rewiring"].flag();
-    step.growth = field["growth"].flag();
-    step.stdp = field["stdp"].flag();
-    step.short_term = field["short_term"].flag();
-    step.replacement = field["replacement"].flag();
+    read_keys(field, step);
     if (!plastic_ && !draft_.groups.empty()) {
       for (const auto* key : {"stdp", "short_term", "replacement"}) {
         field.refuse(key, "no synapse is plastic");
@@ -168,7 +155,7 @@ class StepReader {
     }
     for (const Field& current : field["current"].one_or_many()) read_current(current, step);
     for (const Field& lesion : field["lesion"].one_or_many()) {
-      if (!lesion.object({"population", "fraction", "neurons", "center_mm", "radius_mm"})) continue;
+      if (!is_part<NeuronChoice>(lesion)) continue;
       for (auto& choice : read_choices(lesion, draft_)) step.lesions.push_back(std::move(choice));
     }
     if (field["set"] || field["interval_ms"]) {
@@ -199,23 +186,20 @@ class StepReader {
 
  private:
   void read_current(const Field& field, ProtocolStep& step) {
-    if (!field.object({"population", "amplitude_pA", "duration_s", "fraction", "neurons",
-                       "center_mm", "radius_mm"})) {
-      return;
-    }
-    const double amplitude_pa = field["amplitude_pA"].required("100").number().value_or(0);
+    CurrentStep current;
+    if (!read_part(field, current)) return;
     const auto duration_s = field["duration_s"].positive();
     ProtocolStep ending = step_at(step.at_s + duration_s.value_or(0));
     // One that is shorter than a step never acts, and only ends the one before it.
     const bool acts = !duration_s || ending.step > step.step;
     for (const auto& choice : read_choices(field, draft_)) {
       const auto& population = draft_.network.populations[choice.population];
-      if (population.model == "spike_source") {
+      if (simulator::model_traits(population.model).is_source) {
         field["population"].warn(in_quotes(population.name) +
                                  " is a spike_source, which ignores currents");
       }
       take_over(choice, step.step);
-      step.currents.push_back({choice, acts ? amplitude_pa : 0});
+      step.currents.push_back({choice, acts ? current.current_pa : 0});
       ending.currents.push_back({choice, 0});
     }
     if (!duration_s || !acts) return;

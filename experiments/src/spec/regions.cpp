@@ -40,7 +40,7 @@ std::optional<Matrix> read_regions(const Field& network, NetworkDraft& draft) {
   const Field field = network["regions"];
   if (!field) return std::nullopt;
   draft.regions = {"R0"};  // Stands in after an error.
-  if (!field.object({"matrix", "rows", "labels", "connections"})) return std::nullopt;
+  if (!is_part<Regions>(field)) return std::nullopt;
   field["matrix"].required("\"coupling.csv\"");
   auto matrix = read_matrix(field);
   auto labels = read_labels(field["labels"]);
@@ -67,7 +67,7 @@ void couple_regions(const Field& network, const Matrix& coupling, NetworkDraft& 
   const Names names = names_of(draft.written_names);
   for (const Field& own : list.items()) {
     const Field item = own.over(network["defaults"]["connection"]);
-    if (!item.object(keys_with_defaults().connection) || names.empty()) continue;
+    if (!is_part<simulator::Connection>(item) || names.empty()) continue;
     item.refuse("file", "regions are coupled by a rule");
     draft.connections.add(draft.network.connections.size(), item);
     const std::size_t from = item["from"].required("\"E\"").choice("population", names).value_or(0);

@@ -4,7 +4,6 @@
 #include <algorithm>
 
 #include "spec/network_reader.hpp"
-#include "spec/plasticity.hpp"
 #include "spec/size_limits.hpp"
 
 namespace espalier::experiments::reading {
@@ -49,11 +48,12 @@ std::vector<simulator::PairPreference> read_pairs(const Field& field,
   }
   const std::size_t errors_before = field.pass().errors.count();
   for (const Field& pair : pairs.items()) {
-    if (!pair.object({"from", "to", "preference", "each"})) continue;
+    if (!is_part<simulator::PairPreference>(pair)) continue;
     const Indices from = draft.find(pair["from"].required("\"E\""));
     for_each_target(pair, draft, [&](const Indices& to) {
-      const double preference = pair["preference"].not_negative().value_or(1);
-      if (field.pass().errors.count() == errors_before) allow(from, to, preference);
+      simulator::PairPreference read;
+      read_keys(pair, read);
+      if (field.pass().errors.count() == errors_before) allow(from, to, read.preference);
     });
   }
   if (preferences.size() > kMaxProjections) {
@@ -73,18 +73,9 @@ std::vector<simulator::PairPreference> read_pairs(const Field& field,
 
 simulator::SynapseType read_synapse_type(const Field& field, const NetworkDraft& draft) {
   simulator::SynapseType type;
-  type.pre = read_element_name(field["pre"].required("\"axon\""), draft.network);
-  type.post = read_element_name(field["post"].required("\"dendrite\""), draft.network);
-  type.weight = field["weight"].value().value_or(type.weight);
-  type.delay_ms = field["delay_ms"].value().value_or(type.delay_ms);
-  type.autapses = field["autapses"].flag().value_or(true);
-  type.multapses = field["multapses"].flag().value_or(true);
-  type.kernel = read_kernel(field["kernel"]);
-  type.delay_ms_per_mm = field["delay_ms_per_mm"].number().value_or(0);
-  type.plasticity = read_plasticity(field["plasticity"]);
-  if (field["deletion"].choice("way to delete", {"random", "weakest"}) == 1U) {
-    type.deletion = simulator::SynapseType::Deletion::weakest;
-  }
+  read_keys(field, type, Ranges::simulator);
+  type.pre = read_element_name(field["pre"], draft.network);
+  type.post = read_element_name(field["post"], draft.network);
   if (draft.regions.empty()) field.refuse("across_regions", "the network has no regions");
   type.pairs = read_pairs(field, type, draft);
   return type;
@@ -94,13 +85,11 @@ simulator::SynapseType read_synapse_type(const Field& field, const NetworkDraft&
 
 void read_rewiring(const Field& network, NetworkDraft& draft) {
   const Field field = network["rewiring"];
-  if (!field.object({"interval_ms", "synapses"}) || draft.groups.empty()) return;
   simulator::Rewiring rewiring;
-  rewiring.interval_ms = field["interval_ms"].number().value_or(rewiring.interval_ms);
-  const Field types = field["synapses"];
-  for (const Field& own : types.required(R"({"NAME": {"pre": ..., "post": ...}})").entries()) {
+  if (!read_part(field, rewiring, Ranges::simulator) || draft.groups.empty()) return;
+  for (const Field& own : field["synapses"].entries()) {
     const Field type = own.over(network["defaults"]["synapse"]);
-    if (!type.object(keys_with_defaults().synapse)) continue;
+    if (!is_part<simulator::SynapseType>(type)) continue;
     draft.types.add(rewiring.types.size(), type);
     rewiring.types.push_back(read_synapse_type(type, draft));
     rewiring.types.back().name = own.key();

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "spec/spec_data.hpp"
+#include "spec/key_writer.hpp"
 
 namespace espalier::experiments {
 namespace reading {
@@ -71,20 +72,7 @@ Node step_node(const SteeredStep& step) {
 
 Node record_node(const Record& record, const simulator::Network& network) {
   Node node;
-  put(node, "interval_s", number_node(record.interval_s));
-  for (const auto index : record.spikes) {
-    member(node, "spikes", list_node())
-        .children.push_back(text_node(network.populations.at(index).name));
-  }
-  for (const auto index : record.voltage) {
-    member(node, "voltage", list_node())
-        .children.push_back(text_node(network.populations.at(index).name));
-  }
-  for (const auto neuron : record.neurons) {
-    member(member(node, "neurons"), network.populations.at(neuron.population).name, list_node())
-        .children.push_back(number_node(neuron.index));
-  }
-  if (record.synapse_log) put(node, "synapse_log", flag_node(true));
+  parse_document(KeyWriter(network).object(record).dump(), "record", node);
   return node;
 }
 

@@ -8,6 +8,7 @@
 #include "espalier/simulator/validation.hpp"
 #include "examples/test_load.hpp"
 #include "spec/size_limits.hpp"
+#include "simulator/traits.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
@@ -72,12 +73,10 @@ double upkeep_ns(const simulator::Plasticity& rules) {
 }
 
 double neuron_step_ns(const simulator::Population& population) {
-  if (population.model.starts_with("terub_")) return 6;
-  if (population.model == "spike_source") return 0.02;
   const bool own = std::ranges::any_of(population.params, [](const auto& entry) {
     return entry.first != "V_m" && varies(entry.second);
   });
-  return (population.model.starts_with("iaf_psc") ? 0.2 : 0.4) * (own ? 2 : 1);
+  return simulator::model_traits(population.model).step_ns * (own ? 1.6 : 1);
 }
 
 /// Neurons and inputs are advanced for so many steps at a time.
@@ -124,8 +123,8 @@ Supply supply_of(const Network& network, const std::string& name) {
   for (const auto& population : network.populations) {
     for (const auto& element : population.elements) {
       if (element.name != name) continue;
-      // Only the linear curve has no bound, above its target.
-      const double beyond = element.curve == "linear" ? kHighestRateHz / element.target_hz - 1 : 1;
+      // A curve without a bound falls in proportion, above its target.
+      const double beyond = simulator::curve_traits(element.curve).is_bounded ? 1 : kHighestRateHz / element.target_hz - 1;
       const double nu = population.size * element.growth_per_ms;
       supply.neurons += population.size;
       supply.starting += population.size * element.z;

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "simulate/plastic_outputs.hpp"
 #include "spec/examples_reader.hpp"
 #include "spec/named_files.hpp"
 #include "spec/size_limits.hpp"
@@ -14,13 +13,44 @@ namespace espalier::experiments {
 namespace reading {
 namespace {
 
+bool may_end_on(const simulator::SynapseType& type, const simulator::Network& network,
+                std::size_t to) {
+  const auto& elements = network.populations[to].elements;
+  if (type.pairs.empty()) {
+    return std::any_of(elements.begin(), elements.end(),
+                       [&](const auto& element) { return element.name == type.post; });
+  }
+  return std::any_of(type.pairs.begin(), type.pairs.end(),
+                     [&](const auto& pair) { return pair.to == to; });
+}
+
+void mark_plastic_targets(const simulator::Network& network, fitness::Layout& layout) {
+  const auto mark = [&](std::size_t to, const simulator::Plasticity& rules) {
+    layout.populations[to].plastic_in = true;
+    if (rules.activity_tau_ms) layout.populations[to].activity_in = true;
+  };
+  for (const auto& connection : network.connections) {
+    if (connection.plasticity && connection.to < layout.populations.size()) {
+      mark(connection.to, *connection.plasticity);
+    }
+  }
+  for (std::size_t p = 0; p < network.populations.size(); ++p) {
+    layout.populations[p].has_positions =
+        !std::holds_alternative<std::monostate>(network.populations[p].positions);
+    if (!network.rewiring) continue;
+    for (const auto& type : network.rewiring->types) {
+      if (type.plasticity && may_end_on(type, network, p)) mark(p, *type.plasticity);
+    }
+  }
+}
+
 fitness::Layout layout_of_network(const simulator::Network& network, double duration_s) {
   fitness::Layout layout{{}, network.dt_ms, duration_s};
   for (const auto& population : network.populations) {
     layout.populations.push_back({population.name, population.size,
                                   population.target_hz.has_value(), population.tau_rate_s});
   }
-  simulating::mark_plastic_targets(network, layout);
+  mark_plastic_targets(network, layout);
   return layout;
 }
 
@@ -72,14 +102,13 @@ std::vector<simulator::NeuronId> read_chosen_neurons(const Field& field,
 }
 
 Record read_record(const Field& field, const NetworkDraft& draft, std::optional<Span> duration) {
-  field.object({"interval_s", "spikes", "voltage", "neurons", "synapse_log"});
   Record record;
+  read_part(field, record);
   record.spikes = draft.find(field["spikes"]);
   record.voltage = draft.find(field["voltage"]);
   std::sort(record.spikes.begin(), record.spikes.end());
   std::sort(record.voltage.begin(), record.voltage.end());
   record.neurons = read_chosen_neurons(field["neurons"], draft);
-  record.synapse_log = field["synapse_log"].flag().value_or(false);
 
   const Field interval_key = field["interval_s"];
   const double dt_ms = draft.network.dt_ms;
@@ -115,17 +144,14 @@ Limits read_limits(const Field& field, const NetworkDraft& draft) {
   // to fire fast.
   constexpr double kRunawayHz = 300;
   Limits limits;
-  limits.max_rate_hz = field["max_rate_hz"].positive();
+  limits.max_synapses = default_max_synapses(draft.network);
+  read_keys(field, limits);
   if (!limits.max_rate_hz && draft.network.rewiring) {
     limits.max_rate_hz = kRunawayHz;
     for (const auto& population : draft.network.populations) {
       limits.max_rate_hz = std::max(*limits.max_rate_hz, 3 * population.target_hz.value_or(0));
     }
   }
-  limits.max_synapses = field["max_synapses"]
-                            .count(0, 1'000'000'000'000'000'000)
-                            .value_or(default_max_synapses(draft.network));
-  limits.timeout_s = field["timeout_s"].positive();
   return limits;
 }
 

@@ -6,6 +6,7 @@
 #include "spec/examples_reader.hpp"
 #include "spec/named_files.hpp"
 #include "spec/scenario_reader.hpp"
+#include "fitness/traits.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
@@ -14,10 +15,7 @@ using ObjectiveReader = std::function<std::optional<fitness::Objective>(const Fi
 
 Scoring read_scoring(const Field& field, const ObjectiveReader& read) {
   Scoring scoring;
-  if (!field.object({"combine", "objectives"})) return scoring;
-  if (const auto how = field["combine"].choice("way to combine", {"sum", "inverse", "pareto"})) {
-    scoring.combine = static_cast<fitness::Combine>(*how);
-  }
+  if (!read_part(field, scoring)) return scoring;
   const auto items = field["objectives"].items();
   if (field["objectives"] && items.empty()) {
     field["objectives"].expected("a list of objectives (without this key, there are defaults)");
@@ -74,48 +72,53 @@ void read_wanted_matrix(const Field& item, const NetworkDraft& draft,
   objective.populations = labelled;
 }
 
-void withhold_other_keys(const Field& item, const fitness::MeasureInfo& measure) {
-  for (const auto& other : fitness::measures()) {
-    for (const auto key : other.keys) {
-      if (std::count(measure.keys.begin(), measure.keys.end(), key) == 0) item.withhold(key);
+// The keys of other measures are read too, and then refused by name.
+void read_measure_key(const Field& item, const NetworkDraft& draft, const fitness::MeasureKey& own,
+                      fitness::Objective& objective) {
+  const Field field = item[own.key.name];
+  const auto read = [&]<class Member>(Member member) {
+    if constexpr (std::is_same_v<Member, std::monostate>) {
+      if (const auto value = own.key.automatic() ? read_number(field, own.key) : std::nullopt)
+        objective.parameters[std::string(own.key.name)] = *value;
+    } else if constexpr (requires { (objective.*member)->low_hz; }) {
+      if (const auto band = read_two_numbers(field, "two frequencies, [low, high]"))
+        objective.*member = {band->first, band->second};
+    } else if constexpr (requires { (objective.*member)[0].power; }) {
+      for (const Field& point : field.items()) {
+        if (const auto pair = read_two_numbers(point, "a frequency and its power, [hz, power]"))
+          (objective.*member).push_back({pair->first, pair->second});
+      }
+    } else if constexpr (requires { (objective.*member)[0][0]; }) {
+      read_wanted_matrix(item, draft, objective);
+    } else {
+      read_member(item, own.key, objective.*member, Ranges::reader);
     }
-  }
+  };
+  std::visit(read, own.member);
+  if (own.key.form.name != "population_names") return;
+  const Indices found = draft.find(field);
+  if (found.size() > 1) field.expected("one population");
+  if (!found.empty()) objective.*std::get<std::optional<std::size_t> fitness::Objective::*>(own.member) = found[0];
 }
 
 std::optional<fitness::Objective> read_measured(const Field& item, const NetworkDraft& draft,
                                                 const fitness::Layout& layout) {
-  if (!item.object({"measure",   "population", "weight",    "target",   "from_s",     "to_s",
-                    "name",      "bin_ms",     "segment_s", "band_hz",  "shape",      "matrix",
-                    "rows",      "input",      "error",     "features", "neighbours", "folds",
-                    "threshold", "cells",      "lag_s"})) {
-    return std::nullopt;
-  }
+  Names known = known_keys<fitness::Objective>();
+  for (const auto& own : fitness::all_measure_keys()) known.push_back(own.key.name);
+  if (!item.object(known)) return std::nullopt;
   const std::size_t errors_before = item.pass().errors.count();
-  const auto measures = fitness::measures();
-  const auto measure =
-      item["measure"].required("\"rate_error\"").choice("measure", names_in(measures));
-  if (measure) withhold_other_keys(item, measures[*measure]);
   fitness::Objective objective;
+  read_keys(item, objective);
+  const auto measures = fitness::measures();
+  const auto measure = item["measure"].choice("measure", names_in(measures));
   const Field population = item["population"];
   objective.populations = draft.find(population);
   if (population && population.one_or_many().empty()) population.expected("a population's name");
-  objective.from_s = item["from_s"].number();
-  objective.to_s = item["to_s"].number();
-  objective.bin_ms = item["bin_ms"].number();
-  objective.threshold = item["threshold"].number();
-  objective.cells = item["cells"].number();
-  objective.lag_s = item["lag_s"].number();
-  objective.segment_s = item["segment_s"].number();
-  if (const auto band = read_two_numbers(item["band_hz"], "two frequencies, [low, high]")) {
-    objective.band_hz = {band->first, band->second};
+  for (const auto& own : fitness::all_measure_keys()) {
+    if (measure && std::ranges::count(measures[*measure].keys, own.key.name) == 0)
+      item.withhold(own.key.name);
+    read_measure_key(item, draft, own, objective);
   }
-  for (const Field& point : item["shape"].items()) {
-    if (const auto pair = read_two_numbers(point, "a frequency and its power, [hz, power]")) {
-      objective.shape.push_back({pair->first, pair->second});
-    }
-  }
-  read_wanted_matrix(item, draft, objective);
-  read_test_keys(item, draft, objective);
   if (!measure || draft.groups.empty() || item.pass().errors.count() > errors_before) {
     return std::nullopt;
   }

@@ -60,9 +60,9 @@ std::vector<bool> find_driven(const simulator::Network& network, const Scenario&
     const auto& params = network.populations[i].params;
     const auto current = params.find("I_e");
     const bool has_current = current != params.end() && current->second != simulator::Value(0.0);
-    if (has_current || params.contains("E_L") || params.contains("V_th")) driven[i] = true;
-    // Terman-Rubin neurons are pacemakers, and Izhikevich's can be.
-    if (network.populations[i].model.starts_with("terub_") || params.contains("b"))
+    const auto& traits = simulator::model_traits(network.populations[i].model);
+    const auto given = [&](std::string_view name) { return params.contains(std::string(name)); };
+    if (has_current || traits.is_pacemaker || std::ranges::any_of(traits.excitability, given))
       driven[i] = true;
   }
   return driven;
@@ -82,7 +82,7 @@ void warn_of_deaf_targets(const NetworkDraft& draft) {
   const auto& network = draft.network;
   const auto warn = [&](const Field& field, std::size_t target) {
     const auto& population = network.populations[target];
-    if (population.model != "spike_source") return;
+    if (!simulator::model_traits(population.model).is_source) return;
     field.warn(in_quotes(population.name) +
                " is a spike_source: it fires only as \"examples\" say, and ignores what it "
                "receives. Send this to other neurons, or give these another model");

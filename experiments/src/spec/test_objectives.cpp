@@ -6,6 +6,7 @@
 #include "examples/observer.hpp"
 #include "spec/examples_reader.hpp"
 #include "spec/size_limits.hpp"
+#include "fitness/traits.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
@@ -78,30 +79,19 @@ double check_test_objective(const Field& item, const fitness::Objective& objecti
     item["population"].required("\"E\"");
     return 0;
   }
-  if (objective.measure == "nearest_neighbour_accuracy") {
+  const auto& traits = fitness::measure_traits(objective.measure);
+  if (traits.test == fitness::MeasureTraits::Test::classifying) {
     check_classifying(item, objective, shown.inputs[*input], shown, network);
   } else {
     check_decoding(item, objective, shown.inputs[*input], network);
   }
-  if (objective.measure == "examples_to_error" && shown.test_every == 0) {
+  if (traits.needs_learning_curve && shown.test_every == 0) {
     item["measure"].error(R"(this needs tests during training; add "test_every" to examples)");
   }
   return examples::width_of(objective, shown, network);
 }
 
 }  // namespace
-
-void read_test_keys(const Field& item, const NetworkDraft& draft, fitness::Objective& objective) {
-  const Indices inputs = draft.find(item["input"]);
-  if (inputs.size() > 1) item["input"].expected("one population");
-  if (!inputs.empty()) objective.input = inputs[0];
-  objective.error = item["error"].number();
-  if (const auto kind = item["features"].choice("features", {"weights", "spikes", "pixels"})) {
-    objective.features = static_cast<fitness::Features>(*kind);
-  }
-  objective.neighbours = item["neighbours"].count(1, 1000);
-  objective.folds = item["folds"].count(2, 1000);
-}
 
 void check_tests(const Field& root, const NetworkDraft& draft, const Scenario& scenario) {
   if (root.pass().errors.count() > 0) return;  // Only then is there an objective for each item.

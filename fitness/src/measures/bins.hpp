@@ -9,6 +9,11 @@
 
 namespace espalier::fitness {
 
+inline MeasureKey bin_key(std::string_view default_ms) {
+  return {Key("bin_ms", "The length of a bin, in which spikes are counted.").by_default(default_ms),
+          &Objective::bin_ms};
+}
+
 /// Bins are a whole number of steps. Bin 0 holds the window's steps from 1 to this number.
 inline std::int64_t steps_per_bin(const Scope& scope, double default_ms) {
   return std::max<std::int64_t>(1,

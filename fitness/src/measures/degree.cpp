@@ -72,11 +72,12 @@ void check_any_plastic(const Scope& scope, const Layout& layout, std::vector<Pro
 template <Tallied kTallied, Statistic kStatistic>
 MeasureKind tally_measure(std::string_view name) {
   return {
-      .info = {.name = name, .default_window = 0.1, .keys = {"threshold"}, .needs_synapses = true},
+      .info = {.name = name, .default_window = 0.1, .needs_synapses = true},
       .make = make_measure<SynapseTally<kTallied, kStatistic>>,
       .check = check_threshold,
       .check_network =
-          kStatistic == Statistic::out_spread ? check_any_plastic : check_plastic_targets};
+          kStatistic == Statistic::out_spread ? check_any_plastic : check_plastic_targets,
+.traits = {.keys = {{Key("threshold", "Weaker synapses add to no degree.").by_default("0"), &Objective::threshold}}}};
 }
 
 }  // namespace

@@ -56,44 +56,63 @@ void check_wanted_error(const Scope& scope, double /*window_s*/, std::vector<Pro
                                            error ? fmt::format("is {}", *error) : "is missing")});
 }
 
-MeasureInfo info_of_tests(std::string_view name, std::vector<std::string_view> keys,
-                          double default_window = 0, std::string_view unit = "") {
-  return {.name = name,
-          .unit = unit,
-          .default_window = default_window,
-          .keys = std::move(keys),
-          .needs_examples = true};
+double judge_decoding(const Objective& /*objective*/, const Responses& responses,
+                      const ForEach& for_each) {
+  return decoding_error(responses, for_each);
 }
 
-constexpr std::string_view kFinishedTest = "a finished test of examples";
+/// The others differ from this one.
+MeasureKind decoding_measure(std::string_view name) {
+  const Key input = Key("input", "The population that shows the examples.").as("population_names").by_default("the only input");
+  return {.info = {.name = name, .default_window = 0, .needs_examples = true},
+          .make = make_measure<MeanOverTests>,
+          .defined_when = "a finished test of examples",
+          .traits = {.keys = {{input, &Objective::input}},
+                     .test = MeasureTraits::Test::decoding,
+                     .test_figure = "Decoding error (share of the circle)"},
+          .judge = judge_decoding};
+}
 
 }  // namespace
 
-MeasureKind response_noise_measure() {
-  return {info_of_tests("response_noise", {"input"}), make_measure<MeanOverTests>, nullptr,
-          kFinishedTest};
-}
+MeasureKind decoding_error_measure() { return decoding_measure("decoding_error"); }
 
-MeasureKind decoding_error_measure() {
-  return {info_of_tests("decoding_error", {"input"}), make_measure<MeanOverTests>, nullptr,
-          kFinishedTest};
+MeasureKind response_noise_measure() {
+  MeasureKind kind = decoding_measure("response_noise");
+  kind.traits.test_figure = "Response noise (share of the mean)";
+  kind.judge = [](const Objective&, const Responses& responses, const ForEach& for_each) {
+    return response_noise(responses, for_each);
+  };
+  return kind;
 }
 
 MeasureKind examples_to_error_measure() {
-  return {info_of_tests("examples_to_error", {"input", "error"}, 1, "examples"),
-          make_measure<ExamplesToError>, check_wanted_error, kFinishedTest};
+  MeasureKind kind = decoding_measure("examples_to_error");
+  kind.info.unit = "examples";
+  kind.info.default_window = 1;
+  kind.make = make_measure<ExamplesToError>;
+  kind.check = check_wanted_error;
+  kind.traits.needs_learning_curve = true;
+  kind.traits.keys.push_back({Key("error", "The decoding error to reach.").by_default("required"), &Objective::error});
+  return kind;
 }
 
 MeasureKind nearest_neighbour_accuracy_measure() {
-  return {info_of_tests("nearest_neighbour_accuracy", {"input", "features", "neighbours", "folds"}),
-          make_measure<MeanAccuracy>, nullptr, kFinishedTest};
-}
-
-double judge_test(const Objective& objective, const Responses& responses, const ForEach& for_each) {
-  if (objective.measure == "response_noise") return response_noise(responses, for_each);
-  if (objective.measure != "nearest_neighbour_accuracy") return decoding_error(responses, for_each);
-  return nearest_neighbour_accuracy(responses, objective.neighbours.value_or(kDefaultNeighbours),
-                                    objective.folds.value_or(kDefaultFolds), for_each);
+  MeasureKind kind = decoding_measure("nearest_neighbour_accuracy");
+  kind.make = make_measure<MeanAccuracy>;
+  kind.traits = {
+      .keys = {kind.traits.keys[0],
+               {Key("features", "What stands for an example.").one_of("weights spikes pixels").by_default("`weights`"), &Objective::features},
+               {Key("neighbours", "How many vote.").within(1, 1000).by_default("5"), &Objective::neighbours},
+               {Key("folds", "Of the cross-validation.").within(2, 1000).by_default("10"), &Objective::folds}},
+      .test = MeasureTraits::Test::classifying,
+      .test_figure = "Accuracy (share of examples)",
+      .cost_meaning = "1 − accuracy"};
+  kind.judge = [](const Objective& objective, const Responses& responses, const ForEach& for_each) {
+    return nearest_neighbour_accuracy(responses, objective.neighbours.value_or(kDefaultNeighbours),
+                                      objective.folds.value_or(kDefaultFolds), for_each);
+  };
+  return kind;
 }
 
 }  // namespace espalier::fitness

@@ -73,10 +73,9 @@ void check_synchrony(const Scope& scope, double window_s, std::vector<Problem>& 
 }  // namespace
 
 MeasureKind synchrony_measure() {
-  return {{.name = "synchrony", .default_window = 0.5, .needs_spikes = true, .keys = {"bin_ms"}},
-          make_measure<Synchrony>,
-          check_synchrony,
-          "spikes in its window"};
+  return {.info = {.name = "synchrony", .default_window = 0.5, .needs_spikes = true},
+          .make = make_measure<Synchrony>, .check = check_synchrony,
+          .defined_when = "spikes in its window", .traits = {.keys = {bin_key("5")}}};
 }
 
 }  // namespace espalier::fitness

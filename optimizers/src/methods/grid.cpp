@@ -132,6 +132,7 @@ Method grid_method() {
                 construct<GridSearch>};
   method.default_generations = grid_generations;
   method.pareto = true;
+  method.sweeps = true;
   return method;
 }
 

@@ -128,9 +128,20 @@ Method nlopt_method() {
   std::vector<std::string> names;
   names.reserve(nlopt_algorithms.size());
   for (const NloptAlgorithm& algorithm : nlopt_algorithms) names.emplace_back(algorithm.name);
+  Key algorithm = choice_key("algorithm", std::move(names), "The last three search globally");
+  // NLopt's NLOPT_LN_NELDERMEAD and LN_NELDERMEAD are our nelder_mead, and its GN_CRS2_LM our crs2.
+  algorithm.bare_choice = [](std::string_view name) {
+    std::string bare;
+    for (const unsigned char letter : name) bare += static_cast<char>(std::tolower(letter));
+    for (const std::string_view prefix : {"nlopt_", "ln_", "gn_"}) {
+      if (bare.starts_with(prefix)) bare.erase(0, prefix.size());
+    }
+    std::erase_if(bare, [](char c) { return c == '_' || c == '-'; });
+    return bare == "crs2lm" ? "crs2" : bare;
+  };
   return {"nlopt",
           "NLopt's direct searches, one from its own start for each individual",
-          {choice_key("algorithm", std::move(names), "The last three search globally")},
+          {algorithm},
           construct<NloptStarts>,
           1,
           [](const Problem&, const Settings&) { return 4U; },

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "dispatch.hpp"
-#include "espalier/simulator/network.hpp"
+#include "simulator/traits.hpp"
 
 namespace espalier::simulator {
 
@@ -16,6 +16,7 @@ struct Curve {
   double (*width_hz)(const Element&);
   /// dz/dt over ν, at each of `count` rates.
   Kernel<void(const Element&, const double* rate_hz, double* shape, std::size_t count)> shape;
+  CurveTraits traits;
 };
 
 /// Null for an unknown name.

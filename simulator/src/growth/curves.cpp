@@ -5,16 +5,20 @@
 
 namespace espalier::simulator {
 
-Curve linear_curve(), gaussian_curve(), sigmoid_curve();
+// Each line names a function NAME_curve() that describes the curve.
+#define ESPALIER_CURVES(X) \
+  X(linear)                \
+  X(gaussian)              \
+  X(sigmoid)
+
+#define ESPALIER_DECLARE_CURVE(name) Curve name##_curve();
+ESPALIER_CURVES(ESPALIER_DECLARE_CURVE)
 
 namespace {
 
 const std::vector<Curve>& all_curves() {
-  static const std::vector<Curve> curves = {
-      linear_curve(),
-      gaussian_curve(),
-      sigmoid_curve(),
-  };
+#define ESPALIER_DESCRIBE_CURVE(name) name##_curve(),
+  static const std::vector<Curve> curves{ESPALIER_CURVES(ESPALIER_DESCRIBE_CURVE)};
   return curves;
 }
 
@@ -24,6 +28,22 @@ const Curve* find_curve(std::string_view name) {
   for (const auto& curve : all_curves())
     if (curve.name == name) return &curve;
   return nullptr;
+}
+
+const CurveTraits& curve_traits(std::string_view curve) {
+  static const CurveTraits unknown;
+  const Curve* found = find_curve(curve);
+  return found != nullptr ? found->traits : unknown;
+}
+
+const std::vector<CurveKey>& all_curve_keys() {
+  static const auto keys = [] {
+    std::vector<CurveKey> all;
+    for (const Curve& curve : all_curves())
+      all.insert(all.end(), curve.traits.keys.begin(), curve.traits.keys.end());
+    return all;
+  }();
+  return keys;
 }
 
 double growth_per_ms(const Element& element, double rate_hz) {

@@ -1,7 +1,7 @@
 #include "growth/growth.hpp"
 
+#include <algorithm>
 #include <cmath>
-#include <tuple>
 
 #include "archive.hpp"
 #include "growth/growth_kernels.hpp"
@@ -10,8 +10,9 @@ namespace espalier::simulator {
 namespace {
 
 bool same_shape(const Element& a, const Element& b) {
-  return std::tie(a.curve, a.target_hz, a.eta_hz, a.psi_hz) ==
-         std::tie(b.curve, b.target_hz, b.eta_hz, b.psi_hz);
+  return a.curve == b.curve && a.target_hz == b.target_hz &&
+         std::ranges::all_of(curve_traits(a.curve).keys,
+                             [&](auto& key) { return key.of(a) == key.of(b); });
 }
 
 }  // namespace

@@ -29,7 +29,8 @@ Curve linear_curve() {
           "target_hz",
           "above 0",
           [](const Element& element) { return element.target_hz; },
-          {ESPALIER_KERNEL(linear_shape)}};
+          {ESPALIER_KERNEL(linear_shape)},
+{.is_bounded = false}};
 }
 
 }  // namespace espalier::simulator

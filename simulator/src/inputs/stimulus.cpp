@@ -2,7 +2,6 @@
 
 #include <numeric>
 
-#include "archive.hpp"
 #include "values.hpp"
 #include "wiring/positions.hpp"
 
@@ -77,22 +76,6 @@ bool is_current(const Input& input) {
   return std::holds_alternative<NoiseCurrent>(input.source) ||
          std::holds_alternative<PulseTrain>(input.source) ||
          std::holds_alternative<CoordinatedReset>(input.source);
-}
-
-void transfer(Archive& archive, NoiseCurrent& noise) {
-  archive(noise.mean_pa, noise.sd_pa, noise.interval_ms);
-}
-void transfer(Archive& archive, Pulse& pulse) {
-  archive(pulse.amplitude_pa, pulse.width_ms, pulse.balance);
-}
-void transfer(Archive& archive, Area& area) { archive(area.center_mm, area.radius_mm); }
-void transfer(Archive& archive, PulseTrain& train) {
-  archive(train.pulse, train.rate_hz, train.start_ms, train.area);
-}
-void transfer(Archive& archive, CoordinatedReset& reset) {
-  archive(reset.pulse, reset.contacts_mm, reset.contact_length_mm, reset.min_distance_mm,
-          reset.cycle_ms, reset.pulse_interval_ms, reset.pulses_per_burst, reset.on_cycles,
-          reset.off_cycles, reset.order);
 }
 
 Stimulus::Stimulus(const Input& input, const Network& network, std::span<const Point> places,

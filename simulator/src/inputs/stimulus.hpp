@@ -3,23 +3,16 @@
 #include <array>
 
 #include "inputs/current_kernels.hpp"
+#include "simulator/traits.hpp"
 
 namespace espalier::simulator {
 
-class Archive;
 class Checker;
 
 inline constexpr std::size_t kMaxContacts = 64;
 
-bool is_current(const Input& input);
 /// Does nothing for an input of spikes.
 void check_current(const Checker& check, const Input& input, const Network& network);
-
-void transfer(Archive& archive, NoiseCurrent& noise);
-void transfer(Archive& archive, Pulse& pulse);
-void transfer(Archive& archive, Area& area);
-void transfer(Archive& archive, PulseTrain& train);
-void transfer(Archive& archive, CoordinatedReset& reset);
 
 /// One current input to one population. It has no state: the current follows from a seed and the
 /// time.

@@ -98,14 +98,12 @@ NeuronModel iaf_cond_exp() {
       {"tau_syn_ex", 0.2, "ms", kLeastPositive},
       {"tau_syn_in", 2, "ms", kLeastPositive},
   };
-  return {"iaf_cond_exp",
-          parameters,
-          NeuronModel::Channels::two,
-          Rows::kStateRows,
-          Rows::kCoefficientRows,
-          "V_reset",
-          coefficients,
-          {ESPALIER_KERNEL(advance)}};
+  const auto decays = [](const Parameters& low, const Parameters& high) {
+    return std::vector<Decay>{{"C_m / g_L", high["C_m"] / low["g_L"]}};
+  };
+  return {.name = "iaf_cond_exp", .parameters = parameters, .channels = NeuronModel::Channels::two,
+  .state_rows = Rows::kStateRows, .coefficient_rows = Rows::kCoefficientRows,
+  .reference_potential = "V_reset", .coefficients = coefficients, .advance = {ESPALIER_KERNEL(advance)}, .decays = decays, .traits = {.weight_unit = "nS", .exportable = true}};
 }
 
 }  // namespace espalier::simulator

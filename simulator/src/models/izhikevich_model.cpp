@@ -183,6 +183,14 @@ namespace {
 
 using Rows = HWY_NAMESPACE::IzhikevichRows;
 
+double least_stable_mv(const Parameters& p, double dt_ms) {
+  return -62.5 - 25 / (p["consistent_integration"] == 0 ? dt_ms / 2 : dt_ms);
+}
+
+std::vector<Decay> recovery_decays(const Parameters& low, const Parameters& high) {
+  return {{"1 / a", 1 / low["a"]}, {"1 / a", 1 / high["a"], kUnbounded, "U"}};
+}
+
 void membrane_coefficients(const Parameters& p, double current_pa, double dt_ms,
                            std::span<double> out) {
   const bool halves = p["consistent_integration"] == 0;
@@ -195,7 +203,7 @@ void membrane_coefficients(const Parameters& p, double current_pa, double dt_ms,
   out[Rows::kD] = p["d"];
   out[Rows::kPeak] = p["V_th"];
   out[Rows::kFloor] = p["V_min"];
-  out[Rows::kLeastStable] = least_stable_mv(out[Rows::kDt]);
+  out[Rows::kLeastStable] = least_stable_mv(p, dt_ms);
 }
 
 }  // namespace
@@ -211,19 +219,21 @@ NeuronModel izhikevich() {
                          {"V_m", -65, "mV"},
                          {"U_m", -13, "mV/ms"},
                          {"I_e", 0, "pA"},
-                         {"consistent_integration", 1, "", 0}},
+                         {.name = "consistent_integration", .default_value = 1, .min = 0, .is_switch = true}},
           .channels = NeuronModel::Channels::one,
           .state_rows = Rows::kFirstCurrent,
           .coefficient_rows = Rows::kFirstChannel,
           .coefficients = membrane_coefficients,
           .advance = {ESPALIER_KERNEL(advance_with_jumps)},
           .second_start = "U_m",
-          .is_explicit = true};
+          .least_stable_mv = least_stable_mv, .reset = "c", .decays = recovery_decays,
+.traits = {.weight_unit = "mV", .excitability = {"V_th", "b"}}};
 }
 
 NeuronModel izhikevich_psc_exp() {
   NeuronModel model = izhikevich();
   model.name = "izhikevich_psc_exp";
+  model.traits.weight_unit = "pA";
   for (const char* name : {"tau_syn_ex", "tau_syn_in"})
     model.parameters.push_back({name, 2, "ms", kLeastPositive});
   model.channels = NeuronModel::Channels::two;

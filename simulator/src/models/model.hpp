@@ -8,6 +8,7 @@
 #include "dispatch.hpp"
 #include "espalier/simulator/validation.hpp"
 #include "layout.hpp"
+#include "simulator/traits.hpp"
 
 namespace espalier::simulator {
 
@@ -64,6 +65,17 @@ class Parameters {
   std::span<const double> values_;
 };
 
+/// How slowly something in a neuron's state decays.
+struct Decay {
+  std::string_view name;
+  double tau_ms = 0;
+  /// The roundings of a float32 add up over a time constant. With fewer steps in that, they stay
+  /// below 0.06%.
+  double most_steps = 10'000;
+  /// Set where Euler's method takes this step, which must then be shorter than the decay.
+  std::string_view variable;
+};
+
 struct NeuronModel {
   enum class Channels {
     one,
@@ -83,12 +95,16 @@ struct NeuronModel {
   Kernel<Firing*(const NeuronSlice&, Firing*)> advance;
   /// The parameter that state row 1 starts at, if any. The later rows start at 0.
   std::string_view second_start;
-  /// Its step is Euler's, which can be unstable: state rows 0 and 1 may then grow without bound.
-  bool is_explicit = false;
+  /// Set where its step is Euler's, which is unstable below this V. State rows 0 and 1 may then
+  /// grow without bound.
+  double (*least_stable_mv)(const Parameters&, double dt_ms) = nullptr;
+  std::string_view reset = "V_reset";  ///< If it has this parameter, it must lie below V_th.
+  double max_dt_ms = kUnbounded;
+  /// Those beside its parameters tau_m, tau_syn_ex and tau_syn_in. Where parameters are drawn,
+  /// `low` and `high` are values that only a few neurons pass.
+  std::vector<Decay> (*decays)(const Parameters& low, const Parameters& high) = nullptr;
+  ModelTraits traits;
 };
-
-/// Below this V, an Euler step of Izhikevich's equation is unstable.
-inline double least_stable_mv(double step_ms) { return -62.5 - 25 / step_ms; }
 
 /// Null for an unknown name.
 const NeuronModel* find_model(std::string_view name);

@@ -6,17 +6,26 @@
 
 namespace espalier::simulator {
 
-NeuronModel spike_source();
-NeuronModel iaf_psc_alpha(), iaf_psc_exp(), iaf_psc_delta(), iaf_cond_exp();
-NeuronModel izhikevich(), izhikevich_psc_exp(), terub_stn(), terub_gpe();
+// Each line names a function that describes the model.
+#define ESPALIER_MODELS(X) \
+  X(iaf_psc_alpha) \
+  X(iaf_psc_exp) \
+  X(iaf_psc_delta) \
+  X(iaf_cond_exp) \
+  X(izhikevich) \
+  X(izhikevich_psc_exp) \
+  X(terub_stn) \
+  X(terub_gpe) \
+  X(spike_source)
+
+#define ESPALIER_DECLARE_MODEL(name) NeuronModel name();
+ESPALIER_MODELS(ESPALIER_DECLARE_MODEL)
 
 namespace {
 
 const std::vector<NeuronModel>& all_models() {
-  static const std::vector<NeuronModel> models = {
-      iaf_psc_alpha(),      iaf_psc_exp(), iaf_psc_delta(), iaf_cond_exp(), izhikevich(),
-      izhikevich_psc_exp(), terub_stn(),   terub_gpe(),     spike_source(),
-  };
+#define ESPALIER_DESCRIBE_MODEL(name) name(),
+  static const std::vector<NeuronModel> models{ESPALIER_MODELS(ESPALIER_DESCRIBE_MODEL)};
   return models;
 }
 
@@ -49,6 +58,12 @@ std::span<const ModelParameter> model_parameters(std::string_view model) {
   return found != nullptr ? found->parameters : std::span<const ModelParameter>();
 }
 
+const ModelTraits& model_traits(std::string_view model) {
+  static const ModelTraits unknown;
+  const NeuronModel* found = find_model(model);
+  return found != nullptr ? found->traits : unknown;
+}
+
 Value parameter_value(const Population& population, std::string_view name) {
   if (const auto own = population.params.find(std::string(name)); own != population.params.end())
     return own->second;
@@ -66,33 +81,27 @@ bool has_two_channels(const Population& population) {
 }
 
 void check_parameter_relations(const Checker& check, const Population& population, double dt_ms) {
-  const auto table = model_parameters(population.model);
-  const auto has = [&](std::string_view name) {
-    return std::any_of(table.begin(), table.end(), [&](const auto& p) { return p.name == name; });
-  };
+  const NeuronModel& model = *find_model(population.model);
   const auto middle = [&](std::string_view name) {
     const Sampler sampler(parameter_value(population, name));
     return (sampler.lowest() + sampler.highest()) / 2;
   };
-  for (const char* reset : {"V_reset", "c"})
-    if (has(reset) && middle(reset) >= middle("V_th"))
-      check.report(population.params.contains(reset) ? reset : "V_th",
-                   fmt::format("{0} is {1} mV and V_th is {2} mV; put {0} below V_th", reset,
-                               middle(reset), middle("V_th")));
-  // Kernels count these steps in floats.
-  if (has("t_ref"))
-    check.within("t_ref", Sampler(parameter_value(population, "t_ref")).highest(), 0, 1e7 * dt_ms);
-  if (has("theta_b"))
-    check.within("theta_b", Sampler(parameter_value(population, "theta_b")).highest(), 0, 1);
-  if (has("g_Na") && dt_ms > 1)
-    check.report("dt_ms", fmt::format("{} needs a step of at most 1 ms, and network.dt_ms is {}",
-                                      population.model, dt_ms));
-  if (has("consistent_integration")) {
-    const Value scheme = parameter_value(population, "consistent_integration");
-    if (scheme != Value(0.0) && scheme != Value(1.0))
-      check.report("consistent_integration",
-                   "this chooses a scheme; give 1 for forward Euler, or 0 for two half steps");
+  for (const ModelParameter& parameter : model.parameters) {
+    const std::string name(parameter.name);
+    const Value value = parameter_value(population, name);
+    if (name == model.reset && middle(name) >= middle("V_th"))
+      check.report(population.params.contains(name) ? name : "V_th",
+                   fmt::format("{0} is {1} mV and V_th is {2} mV; put {0} below V_th", name,
+                               middle(name), middle("V_th")));
+    // Kernels count the refractory steps in floats.
+    const double max = name == "t_ref" ? 1e7 * dt_ms : parameter.max;
+    if (max < kUnbounded) check.within(name, Sampler(value).highest(), parameter.min, max);
+    if (parameter.is_switch && value != Value(0.0) && value != Value(1.0))
+      check.report(name, "this is a switch; give true or 1, or false or 0");
   }
+  if (dt_ms > model.max_dt_ms)
+    check.report("dt_ms", fmt::format("{} needs a step of at most {} ms, and network.dt_ms is {}",
+                                      population.model, model.max_dt_ms, dt_ms));
 }
 
 }  // namespace espalier::simulator

@@ -14,7 +14,8 @@ NeuronModel spike_source() {
           .coefficient_rows = 0,
           .reference_potential = "V_m",
           .coefficients = no_coefficients,
-          .advance = {{stay_silent}}};
+          .advance = {{stay_silent}},
+.traits = {.weight_unit = "", .step_ns = 0.02, .is_source = true}};
 }
 
 }  // namespace espalier::simulator

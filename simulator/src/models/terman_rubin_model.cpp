@@ -369,6 +369,12 @@ void gpe_coefficients(const Parameters& p, double current_pa, double dt_ms, std:
   shared_coefficients(p, current_pa, dt_ms, 30, out);
 }
 
+/// These only scale a current, and their defaults are slow already.
+std::vector<Decay> slow_decays(const Parameters& low, double tau_r_ms) {
+  return {{"1 / (epsilon k_Ca)", 1 / (low["epsilon"] * low["k_Ca"]), 1e5},
+          {"the time constant of r", tau_r_ms / low["phi_r"], 1e5}};
+}
+
 /// The parameters that both cells have, with the defaults of one.
 std::vector<ModelParameter> shared_parameters(bool stn) {
   return {{"C_m", 1, "pF", 1e-3},
@@ -404,7 +410,9 @@ NeuronModel terub_gpe() {
           .state_rows = Rows::kStateRows,
           .coefficient_rows = Rows::kCoefficientRows,
           .coefficients = gpe_coefficients,
-          .advance = {ESPALIER_KERNEL(advance_gpe)}};
+          .advance = {ESPALIER_KERNEL(advance_gpe)}, .max_dt_ms = 1,
+ .decays = [](const Parameters& low, const Parameters&) { return slow_decays(low, 30); },
+ .traits = {.weight_unit = "nS", .step_ns = 6, .is_pacemaker = true}};
 }
 
 NeuronModel terub_stn() {
@@ -413,8 +421,11 @@ NeuronModel terub_stn() {
   model.parameters = shared_parameters(true);
   model.parameters.insert(
       model.parameters.end(),
-      {{"tau_r_0", 7.1, "ms", 0}, {"theta_b", 0.25, "", 0}, {"sigma_b", 0.07, "", 0.02}});
+      {{"tau_r_0", 7.1, "ms", 0}, {"theta_b", 0.25, "", 0, 1}, {"sigma_b", 0.07, "", 0.02}});
   model.coefficients = stn_coefficients;
+  model.decays = [](const Parameters& low, const Parameters& high) {
+    return slow_decays(low, high["tau_r_0"] + 17.5);
+  };
   model.advance = {ESPALIER_KERNEL(advance_stn)};
   return model;
 }

@@ -1,5 +1,6 @@
 // What spikes do to plastic synapses: the loops in which a plastic network spends its time.
 #include "plastic/plastic_synapses.hpp"
+#include "plastic/source_traces.hpp"
 
 namespace espalier::simulator {
 namespace {
@@ -137,15 +138,14 @@ void PlasticSynapses::depress(const Lane& lane, Step step, std::span<const Arriv
     const auto triplet = static_cast<float>(-stdp_.a3_minus / y_unit);
     const auto x_slow_one = static_cast<float>(stdp_.a3_minus != 0 ? x_slow_unit : 0);
     const auto per_x_slow = static_cast<float>(1 / x_slow_unit);
-    const auto edge = static_cast<float>(window_edge_ * y_unit);
-    const float x_one = x_unit, sign = negative_ ? -1 : 1;
+    const float sign = negative_ ? -1 : 1;
     const float kept = stdp_.pairing == Stdp::Pairing::all_to_all ? 1 : 0;
     const bool dendritic = stdp_.delay == Stdp::Delay::dendritic;
     State* const states = states_.data();
     Extra* const extras = extras_.data();
     const TargetTraces* const traces = traces_.data();
 
-    const auto each = [&](auto windowed) {
+    const auto each = [&](const auto trace) {
       for (const auto [begin, end, share] : arrivals)
         for (std::uint32_t i = begin; i != end; ++i) {
           State& state = states[i];
@@ -156,17 +156,11 @@ void PlasticSynapses::depress(const Lane& lane, Step step, std::span<const Arriv
             gain += triplet * (extras[i].x_slow * per_x_slow);
             extras[i].x_slow = extras[i].x_slow * kept + x_slow_one;
           }
-          if constexpr (windowed) {
-            const auto inside = static_cast<float>(y > edge);
-            y *= inside;
-            state.x = x_one * (1 - inside);
-          } else {
-            state.x = state.x * kept + x_one;
-          }
-          update(state.w, gain * y);
+          update(state.w, gain * trace.arrive(state.x, y));
         }
     };
-    stdp_.depression_window_ms ? each(std::true_type{}) : each(std::false_type{});
+    stdp_.depression_window_ms ? each(WindowedTrace{x_unit, static_cast<float>(window_edge_ * y_unit)})
+                               : each(PairTrace{x_unit, kept});
     update.finish();
   });
 }
@@ -194,11 +188,9 @@ void PlasticSynapses::potentiate(Lane& lane, Step step, std::span<const std::uin
   with_update<true>(stdp_, learning, has_extras_, power_, [&](auto update, auto has_extras) {
     State* const states = states_.data();
     Extra* const extras = extras_.data();
-    const bool uses_up_x = stdp_.depression_window_ms.has_value();
     const auto reach = [&](std::uint32_t i, float gain) {
       const float x = states[i].x;
       if constexpr (has_extras) extras[i].activity += x * activity_gain;
-      if (uses_up_x) states[i].x = 0;
       update(states[i].w, gain * x);
     };
     if (dendritic) {
@@ -220,6 +212,15 @@ void PlasticSynapses::potentiate(Lane& lane, Step step, std::span<const std::uin
     }
     update.finish();
   });
+  if (!stdp_.depression_window_ms) return;
+  // Under that rule, a source's spike is potentiated only once.
+  if (dendritic) {
+    for (const auto i : echoes) states_[i].x = 0;
+  } else {
+    for (const auto slot : fired)
+      for (auto k = first_onto(slot - targets_.begin), end = first_onto(slot - targets_.begin + 1); k < end; ++k)
+        states_[places_[k]].x = 0;
+  }
 }
 
 void PlasticSynapses::trace_targets(Lane& lane, Step step, std::span<const std::uint32_t> fired) {

@@ -19,9 +19,26 @@ double normal_share(const Normal& normal, double low, double high) {
 
 }  // namespace
 
-Checker Checker::below(const Key& key) const {
-  Key path = prefix_;
-  path.insert(path.end(), key.begin(), key.end());
+bool Checker::clean() const {
+  // The problems of one part are found one after another.
+  for (auto at = problems_.rbegin(); at != problems_.rend(); ++at) {
+    if (at->part != part_ || at->index != index_) break;
+    if (std::ranges::mismatch(prefix_, at->key).in1 == prefix_.end()) return false;
+  }
+  return true;
+}
+
+bool Checker::number(const Key& key, double value, double dt_ms) const {
+  // A step's length, as users type it, can lie a rounding below the number that is computed here.
+  const double steps = key.min_steps * dt_ms * (key.name.ends_with("_s") ? 1e-3 : 1) * (1 - 1e-9);
+  if (steps == 0 && key.above_min && !positive(key.name, value)) return false;
+  return within(key.name, value, steps > 0 ? steps : key.min.value_or(-kMaxMagnitude),
+                key.max.value_or(kMaxMagnitude));
+}
+
+Checker Checker::below(const Path& keys) const {
+  Path path = prefix_;
+  path.insert(path.end(), keys.begin(), keys.end());
   return {problems_, part_, index_, path};
 }
 

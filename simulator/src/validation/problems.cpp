@@ -1,7 +1,9 @@
 // What a description may say.
+#include <fmt/ranges.h>
+
 #include <set>
 
-#include "growth/growth_kernels.hpp"
+#include "growth/curve.hpp"
 #include "inputs/stimulus.hpp"
 #include "models/model.hpp"
 #include "validation/checker.hpp"
@@ -11,12 +13,6 @@
 
 namespace espalier::simulator {
 namespace {
-
-std::string one_of(const std::vector<std::string>& names) {
-  std::string text;
-  for (const auto& name : names) text += (text.empty() ? "" : ", ") + name;
-  return text;
-}
 
 void check_parameters(const Checker& check, const Population& population, double dt_ms) {
   const auto table = model_parameters(population.model);
@@ -33,24 +29,23 @@ void check_parameters(const Checker& check, const Population& population, double
   if (valid) check_parameter_relations(check, population, dt_ms);
 }
 
-void check_element(const Checker& check, const Element& element) {
-  check.finite("growth_rate", element.growth_per_ms);
-  check.within("z", element.z, 0, kMaxElements);
-  check.within("tau_vacant", element.tau_vacant, 0, 1);
+void check_element(const Checker& check, const Element& element, double dt_ms) {
+  check.ranges(element, dt_ms);
   const Curve* curve = find_curve(element.curve);
   if (curve == nullptr) {
     check.report("curve", fmt::format("unknown curve \"{}\"; use one of {}", element.curve,
-                                      one_of(curve_names())));
-  } else if (check.within("target_hz", element.target_hz, 0) &&
-             check.finite("eta_hz", element.eta_hz) && check.finite("psi_hz", element.psi_hz) &&
-             curve->width_hz(element) < 1e-9) {
-    check.report(
-        curve->width_key,
-        fmt::format(
-            "with target_hz {}, eta_hz {} and psi_hz {}, a {} curve has no width; give {} {}",
-            element.target_hz, element.eta_hz, element.psi_hz, curve->name, curve->width_key,
-            curve->width_rule));
+                                      fmt::join(curve_names(), ", ")));
+    return;
   }
+  std::string values = fmt::format("target_hz {}", element.target_hz);
+  for (const CurveKey& own : curve->traits.keys) {
+    if (!check.range(own.key, own.of(element), dt_ms)) return;
+    values += fmt::format(" and {} {}", own.key.name, own.of(element));
+  }
+  if (check.within("target_hz", element.target_hz, 0) && curve->width_hz(element) < 1e-9)
+    check.report(curve->width_key,
+                 fmt::format("with {}, a {} curve has no width; give {} {}", values, curve->name,
+                             curve->width_key, curve->width_rule));
 }
 
 void check_positions(const Checker& check, const Population& population) {
@@ -69,19 +64,17 @@ void check_positions(const Checker& check, const Population& population) {
 }
 
 void check_population(const Checker& check, const Population& population, double dt_ms) {
-  check.within("size", population.size, 1, kMaxNeurons);
-  if (population.target_hz) check.within("target_hz", *population.target_hz, 0);
-  check.within("tau_rate_s", population.tau_rate_s, dt_ms / 1000, 1e6);
+  check.ranges(population, dt_ms);
   if (find_model(population.model) == nullptr)
     check.report("model", fmt::format("unknown model \"{}\"; use one of {}", population.model,
-                                      one_of(model_names())));
+                                      fmt::join(model_names(), ", ")));
   else
     check_parameters(check.below({"params"}), population, dt_ms);
   std::set<std::string> names;
   for (const auto& element : population.elements) {
     const Checker here = check.below({"elements", element.name});
     if (!names.insert(element.name).second) here.report("", "this name is given twice; rename one");
-    check_element(here, element);
+    check_element(here, element, dt_ms);
   }
   check_positions(check.below({"positions"}), population);
 }
@@ -93,15 +86,14 @@ bool check_index(const Checker& check, std::string_view key, std::size_t populat
 }
 
 void check_input(const Checker& check, const Input& input, const Network& network) {
+  check.ranges(input, network.dt_ms);
   check_index(check, "to", input.to, network);
   if (is_current(input)) return check_current(check, input, network);
   check.drawable("weight", input.weight);
   check.delay(input.delay_ms, network.dt_ms);
-  if (const auto* train = std::get_if<PoissonTrain>(&input.source))
+  const auto* train = std::get_if<PoissonTrain>(&input.source);
+  if (train != nullptr && train->rate_hz > 0 && train->rate_hz <= kMaxMagnitude)
     check.within("rate_hz", train->rate_hz, 0, kMaxPoissonEventsPerStep * 1000 / network.dt_ms);
-  if (const auto* spikes = std::get_if<SpikeTimes>(&input.source))
-    for (const double time_ms : spikes->times_ms)
-      if (!check.within("times_ms", time_ms, 0)) return;
 }
 
 /// Whether each end has the element that the type needs there.
@@ -136,8 +128,6 @@ void check_rule(const Checker& check, const Connection& connection, const Networ
     fits("outdegree", out->outdegree, targets - self);
   if (const auto* total = std::get_if<FixedTotalNumber>(&rule))
     fits("N", static_cast<double>(total->count), (sources - self) * targets);
-  if (const auto* chance = std::get_if<PairwiseBernoulli>(&rule))
-    check.within("p", chance->p, 0, 1);
   if (const auto* listed = std::get_if<Listed>(&rule))
     for (const auto& entry : listed->synapses)
       if (!check.within("source", entry.source, 0, sources - 1) ||
@@ -154,7 +144,7 @@ void check_rule(const Checker& check, const Connection& connection, const Networ
 
 void check_connection(const Checker& check, const Connection& connection, const Network& network) {
   const auto* listed = std::get_if<Listed>(&connection.rule);
-  if (listed == nullptr) check.drawable("weight", connection.weight);
+  check.ranges(connection, network.dt_ms);
   if (!check_index(check, "from", connection.from, network) ||
       !check_index(check, "to", connection.to, network))
     return;
@@ -173,8 +163,7 @@ void check_connection(const Checker& check, const Connection& connection, const 
   }
   check_plasticity(check, connection, network);
   check_rule(check, connection, network);
-  if (connection.kernel)
-    check_kernel(check, *connection.kernel, {connection.from, connection.to}, network);
+  if (connection.kernel) check_placed(check, "kernel", {connection.from, connection.to}, network);
   if (const double count = expected_synapses(connection, network); count > kMaxSynapsesInConnection)
     check.report("rule",
                  fmt::format("this makes {:.3g} synapses; one connection holds at most {:.3g}",
@@ -188,8 +177,8 @@ void check_connection(const Checker& check, const Connection& connection, const 
 }
 
 void check_type(const Checker& check, const SynapseType& type, const Network& network) {
-  check.drawable("weight", type.weight);
-  check_plasticity(check, type, network);
+  check.ranges(type, network.dt_ms);
+  check_plasticity(check, type);
   if (type.pre == type.post)
     check.report("post",
                  fmt::format("both ends are \"{}\"; name two different elements", type.pre));
@@ -214,7 +203,7 @@ void check_type(const Checker& check, const SynapseType& type, const Network& ne
     joined.insert({pair.from, pair.to});
   }
   check_delay(check, type.delay_ms, type.delay_ms_per_mm, joined, network);
-  if (type.kernel) check_kernel(check, *type.kernel, joined, network);
+  if (type.kernel) check_placed(check, "kernel", joined, network);
 }
 
 std::string place_of(const Problem& problem, const Network& network) {
@@ -253,7 +242,7 @@ std::vector<Problem> find_problems(const Network& network) {
   using Part = Problem::Part;
   std::vector<Problem> problems;
   const Checker whole(problems, Part::network);
-  if (!whole.positive("dt_ms", network.dt_ms) || !whole.within("dt_ms", network.dt_ms, 1e-6, 1000))
+  if (!whole.positive("dt_ms", network.dt_ms) || !whole.ranges(network, network.dt_ms))
     return problems;
   if (network.populations.empty()) whole.report("populations", "there are none; add one");
 
@@ -273,7 +262,7 @@ std::vector<Problem> find_problems(const Network& network) {
 
   const Checker rewiring(problems, Part::rewiring);
   const double interval_ms = network.rewiring->interval_ms, steps = interval_ms / network.dt_ms;
-  if (rewiring.within("interval_ms", interval_ms, network.dt_ms * (1 - 1e-9)) &&
+  if (rewiring.ranges(*network.rewiring, network.dt_ms) &&
       std::abs(steps - std::round(steps)) > 1e-9 * steps)
     rewiring.report("interval_ms",
                     fmt::format("{} ms is not a whole number of steps of {} ms; give {:.12g}",

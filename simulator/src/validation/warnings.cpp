@@ -18,49 +18,43 @@ using Warnings = std::vector<std::string>;
 /// A float is rounded by up to this share of its value.
 constexpr double kFloatRounding = 0x1p-24;
 
-/// The roundings of a decay add up over its time constant. With fewer steps in that, they stay
-/// below 0.06%.
-constexpr double kMostStepsInDecay = 10'000;
+/// Where a parameter is drawn, a value that only a few neurons pass.
+std::vector<double> extreme_parameters(const Population& population, bool high) {
+  std::vector<double> values;
+  for (const ModelParameter& parameter : model_parameters(population.model)) {
+    const Value given = parameter_value(population, parameter.name);
+    const Sampler range(given, parameter.min);
+    const auto* normal = std::get_if<Normal>(&given);
+    const double far = normal != nullptr ? normal->mean + (high ? 2 : -2) * normal->sd
+                                         : (high ? kUnbounded : -kUnbounded);
+    values.push_back(std::clamp(far, range.lowest(), range.highest()));
+  }
+  return values;
+}
 
 void warn_of_time_constants(const Population& population, double dt_ms, Warnings& warnings) {
-  const auto table = model_parameters(population.model);
-  const auto has = [&](std::string_view name) {
-    return std::any_of(table.begin(), table.end(), [&](const auto& p) { return p.name == name; });
-  };
-  // Where it is drawn, a value that only a few neurons pass.
-  const auto value = [&](std::string_view name, bool high) {
-    const Value given = parameter_value(population, name);
-    const Sampler range(given, table[parameter_index(table, name)].min);
-    const auto* normal = std::get_if<Normal>(&given);
-    if (normal == nullptr) return high ? range.highest() : range.lowest();
-    return std::clamp(normal->mean + (high ? 2 : -2) * normal->sd, range.lowest(), range.highest());
-  };
-  const auto decay = [&](std::string_view name, double tau_ms, double most = kMostStepsInDecay) {
+  const NeuronModel& model = *find_model(population.model);
+  const auto lows = extreme_parameters(population, false), highs = extreme_parameters(population, true);
+  const Parameters low(model.parameters, lows), high(model.parameters, highs);
+  auto decays = model.decays != nullptr ? model.decays(low, high) : std::vector<Decay>();
+  for (const auto& parameter : model.parameters)
+    if (parameter.name == "tau_m" || parameter.name.starts_with("tau_syn"))
+      decays.push_back({parameter.name, high[parameter.name]});
+  for (const auto& [name, tau_ms, most_steps, variable] : decays) {
     const double steps = tau_ms / dt_ms;
-    if (!std::isfinite(steps) || steps < most * (1 - 1e-9)) return;
+    if (!variable.empty() && steps > 0 && steps < 1)
+      warnings.push_back(
+          fmt::format("the step of {} ms is too large for {}: {} is {:.3g} ms, so {} overshoots in "
+                      "each step; use a dt_ms well below that",
+                      dt_ms, population.name, name, tau_ms, variable));
+    if (!std::isfinite(steps) || steps < most_steps * (1 - 1e-9)) continue;
     warnings.push_back(fmt::format(
         "in {}, {} is {:.6g} ms, or {:.0f} steps. The state is float32, so what decays this slowly "
         "can be off by {:.2g}%, and the time to reach a threshold by more; use a dt_ms above "
         "{:.3g}",
         population.name, name, tau_ms, steps, std::min(100 * steps * kFloatRounding, 99.0),
-        tau_ms / most));
-  };
-  for (const char* name : {"tau_m", "tau_syn_ex", "tau_syn_in"})
-    if (has(name)) decay(name, value(name, true));
-  if (has("g_L")) decay("C_m / g_L", value("C_m", true) / value("g_L", false));
-  if (has("k_Ca")) {
-    // These only scale a current, and their defaults are slow already.
-    decay("1 / (epsilon k_Ca)", 1 / (value("epsilon", false) * value("k_Ca", false)), 1e5);
-    decay("the time constant of r",
-          (has("tau_r_0") ? value("tau_r_0", true) + 17.5 : 30) / value("phi_r", false), 1e5);
+        tau_ms / most_steps));
   }
-  if (!has("a")) return;
-  decay("1 / a", 1 / value("a", false));
-  if (const double a = value("a", true); a * dt_ms > 1)
-    warnings.push_back(
-        fmt::format("the step of {} ms is too large for {}: with a = {:.6g}, U overshoots in each "
-                    "step; use a dt_ms well below {:.3g}",
-                    dt_ms, population.name, a, 1 / a));
 }
 
 void warn_of_small_updates(const std::string& name, const std::optional<Plasticity>& rules,
@@ -169,12 +163,13 @@ void warn_of_oversteps(const Network& network, std::size_t population,
   for (std::uint32_t n = 0; n < own.size && !overstepped.empty(); ++n)
     if (overstepped[n] != 0) neurons.push_back(n);
   if (neurons.empty()) return;
-  const bool halves = parameter_value(own, "consistent_integration") == Value(0.0);
+  const NeuronModel& model = *find_model(own.model);
+  const auto values = extreme_parameters(own, false);
   warnings.push_back(fmt::format(
       "the step of {} ms is too large for {}: in {}, V fell below {:.4g} mV, where the step is "
       "unstable and can make false spikes; use a smaller dt_ms, or a V_min above that",
       network.dt_ms, own.name, listed_neurons(neurons),
-      least_stable_mv(network.dt_ms / (halves ? 2 : 1))));
+      model.least_stable_mv({model.parameters, values}, network.dt_ms)));
 }
 
 }  // namespace espalier::simulator

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -33,7 +34,7 @@ struct Objective {
   std::optional<double> target;
   std::optional<double> from_s, to_s;  ///< The window holds the times in (from_s, to_s].
 
-  // Each of these belongs to the measures that list it in MeasureInfo::keys.
+  // The first release's measures have members for their own keys, which MeasureInfo::keys lists.
   std::optional<double> bin_ms;
   std::optional<double> segment_s;
   std::optional<Band> band_hz;
@@ -47,6 +48,7 @@ struct Objective {
   std::optional<double> error;       ///< The decoding error to reach.
   std::optional<Features> features;
   std::optional<std::size_t> neighbours, folds;
+  std::map<std::string, double> parameters;  ///< The own keys of any other measure.
 
   bool operator==(const Objective&) const = default;
 };

@@ -58,6 +58,8 @@ struct Key {
   double max = std::numeric_limits<double>::infinity();  ///< Inclusive.
   std::vector<std::string> choices;
   std::string help;  ///< One line.
+  /// If set, two texts name the same choice where this gives the same for both.
+  std::string (*bare_choice)(std::string_view) = nullptr;
 };
 
 struct Method {
@@ -71,6 +73,10 @@ struct Method {
   std::function<std::size_t(const Problem&, const Settings&)> default_population;
   std::function<std::size_t(const Problem&, const Settings&)> default_generations;
   bool pareto = false;  ///< Whether it can search for a Pareto front.
+  bool asks_in_batches = false;  ///< It may take several asks to fill a generation.
+  /// It goes through the space in order, so a first generation that fails says nothing of the rest.
+  bool sweeps = false;
+  std::map<std::string, KeyValue, std::less<>> racing_keys;  ///< Other defaults, with racing.
 };
 
 /// Every method, `auto` included.

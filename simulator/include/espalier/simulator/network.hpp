@@ -37,6 +37,7 @@ struct Element {
   double psi_hz = 0;               ///< ψ, the sigmoid's width.
   double z = 0;                    ///< At the start, on top of those that prunable synapses bind.
   double tau_vacant = 0.1;         ///< The share of the vacant elements lost at each rewiring.
+  std::map<std::string, double> parameters;  ///< Any other keys of its curve.
   bool operator==(const Element&) const = default;
 };
 

@@ -22,6 +22,8 @@ struct ModelParameter {
   double default_value = 0;
   std::string_view unit;
   double min = -kUnbounded;  ///< The least value that the model takes.
+  double max = kUnbounded;
+  bool is_switch = false;  ///< It is 0 or 1, which a spec may write as false or true.
 };
 
 std::vector<std::string> model_names();

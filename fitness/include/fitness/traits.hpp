@@ -1,0 +1,41 @@
+// What other libraries may ask of a measure, in place of testing its name.
+#pragma once
+
+#include <variant>
+
+#include "espalier/fitness/objective.hpp"
+#include "keys/key.hpp"
+
+namespace espalier::fitness {
+
+/// A key that a measure adds to those of every objective.
+struct MeasureKey {
+  template <class... Types>
+  using MemberOf = std::variant<std::monostate, Types Objective::*...>;
+
+  Key key;
+  /// Without one, it is a number in Objective::parameters.
+  MemberOf<std::optional<double>, std::optional<std::size_t>, std::optional<Features>,
+           std::optional<Band>, std::vector<SpectrumPoint>, std::vector<std::vector<double>>>
+      member;
+
+  bool is_given(const Objective& objective) const;
+};
+
+struct MeasureTraits {
+  /// What it does with the responses to test examples.
+  enum class Test { none, decoding, classifying };
+
+  std::vector<MeasureKey> keys;
+  Test test = Test::none;
+  bool needs_learning_curve = false;  ///< It needs tests during training.
+  std::string_view test_figure;       ///< What one test gives, for an axis.
+  std::string_view cost_meaning;      ///< Where the cost is not that figure itself.
+};
+
+/// These give the defaults for an unknown name.
+const MeasureTraits& measure_traits(std::string_view measure);
+/// Those of all measures, each once.
+const std::vector<MeasureKey>& all_measure_keys();
+
+}  // namespace espalier::fitness

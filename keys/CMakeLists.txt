@@ -1,0 +1,2 @@
+add_library(espalier_keys INTERFACE)
+target_include_directories(espalier_keys INTERFACE include)

@@ -1,0 +1,229 @@
+"""Makes the JSON Schema and the manual's tables of keys from the tables in the source.
+
+Usage: generate.py PRINT_GRAMMAR [--check]. `./dev generate` builds that program and runs this.
+In a page, a table stands between `<!-- keys: TABLE... -->` and `<!-- end -->`.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+Json = dict[str, Any]
+
+
+def ref(name: str) -> Json:
+    return {"$ref": f"#/$defs/{name}"}
+
+
+def needs(*alternatives: str) -> list[Json]:
+    return [{"required": keys.split()} for keys in alternatives]
+
+
+# The forms of values that no table describes.
+FORMS: dict[str, Json] = {
+    "any": {"not": {"type": "null"}},
+    "text": {"type": "string"},
+    "name": {"type": "string", "minLength": 1, "maxLength": 200},
+    "path": {"type": "string", "minLength": 1},
+    "argument": {"type": ["string", "number"]},
+    "format": {"enum": [1, "1"]},
+    "flag": {"enum": [True, False, "true", "false"]},
+    "type_or_flag": {"type": ["string", "boolean"]},
+    "population_names": {"type": ["string", "array"], "items": {"type": "string"}},
+    "literal": {
+        "type": ["number", "string"],
+        "pattern": r"^\s*[-+−]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?\s*$",
+        "patternErrorMessage": "No expression works here.",
+    },
+    "whole": {**ref("literal"), "type": ["integer", "string"], "minimum": 0},
+    "settings": {"type": "object", "additionalProperties": ref("literal")},
+    "number": {"type": ["number", "string"], "minLength": 1},
+    "numbers": {"type": "array", "items": ref("number")},
+    "two_numbers": {**ref("numbers"), "minItems": 2, "maxItems": 2},
+    "point": {**ref("numbers"), "minItems": 2, "maxItems": 3},
+    "points": {"type": "array", "minItems": 1, "items": ref("point")},
+    "neurons": {"type": ["number", "string", "array"], "minimum": 0, "items": ref("number")},
+    "matrix": {"type": ["string", "array"], "minItems": 1, "items": ref("numbers")},
+    "value": {
+        "type": ["number", "string", "object"],
+        "minLength": 1,
+        "minProperties": 1,
+        "maxProperties": 1,
+        "additionalProperties": False,
+        "properties": {"normal": ref("normal"), "uniform": ref("uniform")},
+    },
+}
+
+# What holds between the keys of a table.
+BETWEEN_KEYS: dict[str, Json] = {
+    "spec": {"oneOf": [{"required": ["network"], "anyOf": needs("duration_s", "examples")},
+                       *needs("function", "command")]},
+    "positions": {"oneOf": needs("max_mm", "file")},
+    "step": {"dependentRequired": {"repeat": ["every_s"], "every_s": ["repeat"]}},
+    "searched": {"anyOf": needs("min max", "step")},
+    "examples": {"anyOf": needs("train", "test")},
+    "example_input": {"oneOf": needs("rate_hz", "latency_ms")},
+    "warm_start": {"type": ["string", "object"]},
+    "function": {"oneOf": needs("name", "expression")},
+}  # fmt: skip
+
+# Descriptors add their own keys to these tables, and the form of the key that names them.
+DESCRIBED = {"element": ("curve", "curves"), "objective": ("measure", "measures"),
+             "optimizer": ("method", "methods")}  # fmt: skip
+
+
+def kinds_of(grammar: Json, table: str) -> dict[str, list[Json]]:
+    """The keys that only some of a table's objects take, by the name of their kind."""
+    if table in DESCRIBED:
+        return grammar[DESCRIBED[table][1]]
+    return next((row["kinds"] for row in grammar["tables"][table] if "kinds" in row), {})
+
+
+def whole_if_it_is(number: Any) -> Any:
+    return int(number) if isinstance(number, float) and number.is_integer() else number
+
+
+def property_of(row: Json) -> Json:
+    form = row["form"]
+    if form in ("number", "count"):
+        form = {"number": "literal", "count": "whole"}[form] if row["literal"] else "number"
+    one = {"enum": row["choices"]} if form == "choice" else ref(form)
+    for bound in ("minimum", "exclusiveMinimum", "maximum"):
+        if bound in row:
+            one[bound] = whole_if_it_is(row[bound])
+    if row["form"] == "count" and not row["literal"]:  # It is rounded before it is checked.
+        one.update(minimum=max(0, one["minimum"] - 0.5), maximum=one["maximum"] + 0.5)
+    schema = {
+        "": one,
+        "list": {"type": "array", "items": one},
+        "named": {"type": "object", "additionalProperties": one},
+        "maybe": {"if": {"type": "array"}, "then": {"items": one}, "else": one},
+    }[row["many"]]
+    if row.get("default") is not None and not row["required"]:
+        schema = {**schema, "default": whole_if_it_is(row["default"])}
+    return {**schema, "description": re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", row["help"])}
+
+
+def inheriting(tables: Json, table: str = "defaults") -> set[str]:
+    """The tables whose keys can come from `defaults`, so that no object needs to have them."""
+    below = {row["form"] for row in tables[table] if row["many"] != "list"} & set(tables)
+    return below.union(*(inheriting(tables, name) for name in below))
+
+
+def schema_of(grammar: Json) -> Json:
+    tables, units = grammar["tables"], {}
+    for parameters in grammar["models"].values():
+        units.update({row["name"]: row for row in parameters})
+    value_or_flag = {"if": {"type": "boolean"}, "then": {}, "else": ref("value")}
+    definitions = {
+        **FORMS,
+        "model": {"enum": list(grammar["models"])},
+        "curve": {"enum": list(grammar["curves"])},
+        "method": {"enum": list(grammar["methods"])},
+        "measure": {"type": "string", "examples": list(grammar["measures"])},
+        "function_name": {"enum": grammar["functions"]},
+        "params": {
+            "type": "object",
+            "additionalProperties": False,
+            "properties": {
+                name: value_or_flag if row["is_switch"]
+                else {**ref("value"), "description": f"In {row['unit']}." if row["unit"] else "A pure number."}
+                for name, row in units.items()
+            },
+        },
+    }
+    may_be_false = {row["form"] for rows in tables.values() for row in rows if row["or_false"]}
+    for name, rows in tables.items():
+        properties = {row["name"]: property_of(row) for row in rows}
+        for own_rows in kinds_of(grammar, name).values():
+            for row in own_rows:
+                properties.setdefault(row["name"], {**property_of(row), "default": None})
+                properties[row["name"]].pop("default", None)  # It may differ between kinds.
+        required = [row["name"] for row in rows if row["required"]]
+        definitions[name] = {
+            **({"anyOf": [{"type": "object"}, {"const": False}]} if name in may_be_false
+               else {"type": "object"}),
+            **({"required": required} if required and name not in inheriting(tables) else {}),
+            **BETWEEN_KEYS.get(name, {}),
+            "additionalProperties": False,
+            "properties": properties,
+        }  # fmt: skip
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "Espalier spec",
+        "description": "Keys, types and choices. `espalier check` also tests names and expressions.",
+        "$comment": "Made by `./dev generate`.",
+        **definitions.pop("spec"),
+        "$defs": definitions,
+    }
+
+
+def schema_text(value: Any, indent: str = "") -> str:
+    """JSON with a line for each key of a spec."""
+    nested = isinstance(value, dict) and (
+        "properties" in value or (len(value) > 0 and all(isinstance(x, dict) for x in value.values()))
+    )
+    if not nested:
+        return json.dumps(value, ensure_ascii=False)
+    inner = indent + "  "
+    lines = (f'{inner}"{key}": {schema_text(each, inner)}' for key, each in value.items())
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+def cells_of(row: Json) -> list[str]:
+    default = whole_if_it_is(row.get("default"))
+    if row["required"]:
+        default = "required"
+    elif row["default_words"] or default is None:
+        default = row["default_words"] or "none"
+    elif isinstance(default, bool | str):
+        default = f"`{json.dumps(default).strip(chr(34))}`"
+    choices = [f"`{choice}`" for choice in row["choices"]]
+    listed = f"{', '.join(choices[:-1])} or {choices[-1]}. " if choices else ""
+    return [f"`{row['name']}`", str(default), listed + row["help"]]
+
+
+def table_text(grammar: Json, names: list[str]) -> str:
+    """`TABLE` gives its keys, `TABLE/KIND` those of one kind, and `TABLE/*` those of each."""
+    lines = []
+    for name in names:
+        table, _, wanted = name.partition("/")
+        kinds = kinds_of(grammar, table) if wanted else {"": grammar["tables"][table]}
+        for kind, rows in kinds.items():
+            for row in rows if wanted in ("*", kind) else []:
+                lines.append([f"`{kind}`"] * bool(wanted) + cells_of(row))
+    heading = ["with", "key", "default", "meaning"][-len(lines[0]) :]
+    return "".join(f"| {' | '.join(x)} |\n" for x in [heading, ["---"] * len(heading), *lines])
+
+
+def generated_files(grammar: Json) -> dict[Path, str]:
+    files = {ROOT / "schema/espalier.schema.json": schema_text(schema_of(grammar)) + "\n"}
+    for page in sorted((ROOT / "docs").glob("*.md")):
+
+        def fill(found: re.Match[str], page: Path = page) -> str:
+            table = table_text(grammar, found[2].split()).replace(f"({page.name}#", "(#")
+            return f"{found[1]}\n{table}\n<!-- end -->"
+
+        text = page.read_text(encoding="utf-8")
+        files[page] = re.sub(r"^(<!-- keys: (.*?) -->\n).*?<!-- end -->", fill, text, flags=re.S | re.M)
+    return files
+
+
+def main(program: str, *flags: str) -> int:
+    files = generated_files(json.loads(subprocess.check_output([program])))
+    stale = [path for path, text in files.items() if path.read_text(encoding="utf-8") != text]
+    for path in stale:
+        if "--check" in flags:
+            print(f"{os.path.relpath(path)} is stale; run ./dev generate", file=sys.stderr)
+        else:
+            path.write_text(files[path], encoding="utf-8")
+    return int("--check" in flags and bool(stale))
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
