@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(Espalier VERSION 0.1.0 LANGUAGES C CXX
+project(Espalier VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Spiking networks that grow their own wiring, and a search for their growth rules")
 
 option(ESPALIER_TESTS "Build the tests, the examples and the benchmarks" ${PROJECT_IS_TOP_LEVEL})
@@ -14,11 +14,12 @@ if(ESPALIER_FUZZ)
   add_link_options(-fsanitize=fuzzer-no-link)
 endif()
 
-foreach(part random keys simulator fitness optimizers results experiments dashboard cli)
+foreach(part random keys platform simulator fitness optimizers results experiments apps/dashboard
+             apps/cli)
   add_subdirectory(${part})
 endforeach()
 if(ESPALIER_PYTHON)
-  add_subdirectory(python)
+  add_subdirectory(apps/python)
 endif()
 
 if(ESPALIER_TESTS)

@@ -9,6 +9,8 @@ dependencies:
   - cxx-compiler
   - cmake >=3.22
   - esbuild
+  - icu
+  - openssl
   - ninja
   - pkg-config
   - cli11

@@ -8,7 +8,7 @@ const markupSinks = ["innerHTML", "outerHTML", "insertAdjacentHTML"].map((proper
 }));
 
 export default [
-  { ignores: ["build/", "runs/", "dist/", "web/vendor/"] },
+  { ignores: ["build/", "runs/", "dist/", "apps/web/vendor/"] },
   js.configs.recommended,
   {
     rules: {
@@ -21,7 +21,7 @@ export default [
       "prefer-const": "error",
     },
   },
-  { files: ["web/**"], languageOptions: { globals: { ...globals.browser, uPlot: "readonly" } } },
+  { files: ["apps/web/**"], languageOptions: { globals: { ...globals.browser, uPlot: "readonly" } } },
   {
     files: ["tests/**", "benchmarks/**"],
     languageOptions: { globals: { ...globals.node, ...globals.browser } },

@@ -1,6 +1,6 @@
 """Compares the estimates of `espalier check` with what `espalier simulate` then takes.
 
-Each case stresses one term of experiments/src/spec/run_estimate.cpp. The neurons fire at their
+Each case stresses one term of experiments/run/src/run_estimate.cpp. The neurons fire at their
 `target_hz`, so that the estimate's assumption holds. Where synapses grow, they grow as fast as
 they can, and the figures are those of check's `growth` line, whose disk space is for
 the most synapses at any time. Time is user plus system time.

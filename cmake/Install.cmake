@@ -14,13 +14,16 @@ install(DIRECTORY examples schema DESTINATION ${CMAKE_INSTALL_DATADIR}/espalier
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/espalier COMPONENT runtime)
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/espalier
         COMPONENT runtime OPTIONAL)
-install(FILES web/vendor/uplot/LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/espalier
+install(FILES apps/web/vendor/uplot/LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/espalier
         RENAME LICENSE.uplot COMPONENT runtime)
 
-foreach(part random simulator fitness optimizers results experiments)
+foreach(folder random platform simulator fitness optimizers results experiments/spec experiments/run
+               experiments/campaign experiments/exchange experiments/report)
+  cmake_path(GET folder FILENAME part)
   install(TARGETS espalier_${part} EXPORT Espalier ARCHIVE COMPONENT development)
-  install(DIRECTORY ${part}/include/ TYPE INCLUDE COMPONENT development)
+  install(DIRECTORY ${folder}/include/espalier TYPE INCLUDE COMPONENT development)
 endforeach()
+install(TARGETS espalier_all_experiments espalier_all_results EXPORT Espalier)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Espalier)
 install(EXPORT Espalier NAMESPACE Espalier:: FILE EspalierTargets.cmake
         DESTINATION ${package_folder} COMPONENT development)
@@ -42,7 +45,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # Only find_package(Espalier) needs these.
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libeigen3-dev, libfmt-dev, libhdf5-dev, libhwy-dev, \
-libmuparser-dev, libnlopt-cxx-dev, libnlopt-dev, libsqlite3-dev, libsqlitecpp-dev, libtbb-dev, \
+libicu-dev, libssl-dev, libmuparser-dev, libnlopt-cxx-dev, libnlopt-dev, libsqlite3-dev, libsqlitecpp-dev, libtbb-dev, \
 nlohmann-json3-dev, zlib1g-dev")
   include(CPack)
 endif()

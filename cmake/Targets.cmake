@@ -28,12 +28,18 @@ function(espalier_optimize_lightly target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
 
-# espalier_library(NAME) makes Espalier::NAME from this folder's include/ and src/.
+# espalier_library(NAME [AS PUBLIC_NAME]) makes Espalier::NAME from this folder. It can include only
+# what it links. Of include/, the folder espalier/ is installed, and the rest is for our own
+# libraries.
 function(espalier_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 given "" AS "")
+  if(NOT given_AS)
+    set(given_AS ${name})
+  endif()
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
   add_library(espalier_${name} STATIC ${sources})
-  add_library(Espalier::${name} ALIAS espalier_${name})
-  set_target_properties(espalier_${name} PROPERTIES EXPORT_NAME ${name})
+  add_library(Espalier::${given_AS} ALIAS espalier_${name})
+  set_target_properties(espalier_${name} PROPERTIES EXPORT_NAME ${given_AS})
   target_compile_features(espalier_${name} PUBLIC cxx_std_20)
   target_include_directories(espalier_${name}
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>

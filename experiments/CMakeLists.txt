@@ -1,25 +1,20 @@
 find_package(fmt REQUIRED)
-find_package(muparser REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(TBB REQUIRED)
-find_package(Threads REQUIRED)
-find_package(ZLIB REQUIRED)
 
-espalier_library(experiments)
-espalier_optimize_lightly(espalier_experiments)
-target_link_libraries(espalier_experiments PUBLIC Espalier::random Espalier::simulator
-                      Espalier::fitness Espalier::optimizers Espalier::results)
-target_link_libraries(espalier_experiments PRIVATE fmt::fmt muparser::muparser
-                      nlohmann_json::nlohmann_json TBB::tbb Threads::Threads ZLIB::ZLIB
-                      ${CMAKE_DL_LIBS})
-set_source_files_properties(src/campaign/build_description.cpp PROPERTIES
-                            COMPILE_DEFINITIONS ESPALIER_VERSION="${PROJECT_VERSION}")
-add_subdirectory(mpi)
-include(src/exports/exports.cmake)
+# Each may use those before it, and none a later one.
+foreach(part spec run campaign exchange report)
+  add_subdirectory(${part})
+  espalier_optimize_lightly(espalier_${part})
+  target_link_libraries(espalier_${part} PUBLIC Espalier::platform PRIVATE fmt::fmt
+                        nlohmann_json::nlohmann_json)
+endforeach()
 
-if(ESPALIER_TESTS)
-  add_executable(print_grammar tools/print_grammar.cpp)
-  target_link_libraries(print_grammar PRIVATE Espalier::experiments)
-  target_include_directories(print_grammar PRIVATE src)
-  target_compile_options(print_grammar PRIVATE -O0)
-endif()
+# The two targets of the first release. Its Espalier::results had the report's data too.
+function(espalier_forwarder name)
+  add_library(espalier_all_${name} INTERFACE)
+  add_library(Espalier::${name} ALIAS espalier_all_${name})
+  set_target_properties(espalier_all_${name} PROPERTIES EXPORT_NAME ${name})
+  target_link_libraries(espalier_all_${name} INTERFACE ${ARGN})
+endfunction()
+espalier_forwarder(experiments Espalier::exchange Espalier::report)
+espalier_forwarder(results Espalier::report)

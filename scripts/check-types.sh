@@ -5,6 +5,6 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 status=0
 while read -r folder; do
-  MYPYPATH=studies:python:benchmarks/speed mypy --no-error-summary "$folder"/*.py || status=1
+  MYPYPATH=studies:apps/python:benchmarks/speed mypy --no-error-summary "$folder"/*.py || status=1
 done < <(git ls-files '*.py' ':!tests' | xargs dirname | sort -u)
 exit $status

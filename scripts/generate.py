@@ -88,11 +88,11 @@ def whole_if_it_is(number: Any) -> Any:
     return int(number) if isinstance(number, float) and number.is_integer() else number
 
 
-def property_of(row: Json) -> Json:
+def property_of(row: Json, names: Json) -> Json:
     form = row["form"]
     if form in ("number", "count"):
         form = {"number": "literal", "count": "whole"}[form] if row["literal"] else "number"
-    one = {"enum": row["choices"]} if form == "choice" else ref(form)
+    one = {"enum": row["choices"]} if form == "choice" else dict(names.get(form, ref(form)))
     for bound in ("minimum", "exclusiveMinimum", "maximum"):
         if bound in row:
             one[bound] = whole_if_it_is(row[bound])
@@ -120,13 +120,15 @@ def schema_of(grammar: Json) -> Json:
     for parameters in grammar["models"].values():
         units.update({row["name"]: row for row in parameters})
     value_or_flag = {"if": {"type": "boolean"}, "then": {}, "else": ref("value")}
-    definitions = {
-        **FORMS,
+    names = {
         "model": {"enum": list(grammar["models"])},
         "curve": {"enum": list(grammar["curves"])},
         "method": {"enum": list(grammar["methods"])},
         "measure": {"type": "string", "examples": list(grammar["measures"])},
         "function_name": {"enum": grammar["functions"]},
+    }
+    definitions = {
+        **FORMS,
         "params": {
             "type": "object",
             "additionalProperties": False,
@@ -139,10 +141,10 @@ def schema_of(grammar: Json) -> Json:
     }
     may_be_false = {row["form"] for rows in tables.values() for row in rows if row["or_false"]}
     for name, rows in tables.items():
-        properties = {row["name"]: property_of(row) for row in rows}
+        properties = {row["name"]: property_of(row, names) for row in rows}
         for own_rows in kinds_of(grammar, name).values():
             for row in own_rows:
-                properties.setdefault(row["name"], {**property_of(row), "default": None})
+                properties.setdefault(row["name"], {**property_of(row, names), "default": None})
                 properties[row["name"]].pop("default", None)  # It may differ between kinds.
         required = [row["name"] for row in rows if row["required"]]
         definitions[name] = {

@@ -4,7 +4,7 @@ find_package(Boost CONFIG REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
 espalier_library(simulator)
-target_link_libraries(espalier_simulator PRIVATE Espalier::random hwy::hwy fmt::fmt
+target_link_libraries(espalier_simulator PRIVATE Espalier::platform Espalier::random hwy::hwy fmt::fmt
                       $<BUILD_INTERFACE:Boost::headers> OpenMP::OpenMP_CXX)
 # Unoptimized kernels would make sanitizer runs a hundred times slower.
 target_compile_options(espalier_simulator PRIVATE $<$<CONFIG:Sanitize>:-O1>)
@@ -17,5 +17,4 @@ set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # sanitizer still sees every load and store.
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
   $<$<CONFIG:Sanitize>:-fno-sanitize=fuzzer-no-link,null,alignment,pointer-overflow,object-size>)
-target_link_libraries(espalier_simulator PRIVATE ${CMAKE_DL_LIBS})
 target_link_libraries(espalier_simulator PUBLIC $<BUILD_INTERFACE:espalier_keys>)

@@ -9,25 +9,23 @@ target_include_directories(espalier_test_main PUBLIC .)
 target_compile_options(espalier_test_main PUBLIC -O0)
 
 # tests/NAME/*.cpp make the program test_NAME, which also sees the library's private headers.
-foreach(part random simulator fitness optimizers results experiments dashboard)
-  file(GLOB sources CONFIGURE_DEPENDS ${part}/*.cpp)
-  if(sources)
-    add_executable(test_${part} ${sources})
-    target_link_libraries(test_${part} PRIVATE espalier_test_main Espalier::${part})
-    target_include_directories(test_${part} PRIVATE
-                               $<TARGET_PROPERTY:espalier_${part},INCLUDE_DIRECTORIES>)
-    # Whole searches would take most of an hour under the sanitizers. Shorter ones run each method.
-    add_test(NAME ${part} COMMAND test_${part} $<$<CONFIG:Sanitize>:~[convergence]>
-             WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMAND_EXPAND_LISTS)
-    set_tests_properties(${part} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
-  endif()
-endforeach()
+function(espalier_test name library)
+  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  add_executable(test_${name} ${sources})
+  target_link_libraries(test_${name} PRIVATE espalier_test_main espalier_${library} ${ARGN})
+  target_include_directories(test_${name} PRIVATE
+                             $<TARGET_PROPERTY:espalier_${library},INCLUDE_DIRECTORIES>)
+  # Whole searches would take most of an hour under the sanitizers. Shorter ones run each method.
+  add_test(NAME ${name} COMMAND test_${name} $<$<CONFIG:Sanitize>:~[convergence]>
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMAND_EXPAND_LISTS)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
+endfunction()
+
+espalier_test(simulator simulator)
+espalier_test(fitness fitness)
+espalier_test(optimizers optimizers)
+espalier_test(experiments campaign)
 
 if(ESPALIER_FUZZ)
   add_subdirectory(fuzz)
 endif()
-
-find_package(Eigen3 REQUIRED NO_MODULE)
-target_link_libraries(test_optimizers PRIVATE Eigen3::Eigen)
-find_package(nlohmann_json REQUIRED)
-target_link_libraries(test_experiments PRIVATE nlohmann_json::nlohmann_json)

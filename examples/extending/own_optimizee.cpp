@@ -11,7 +11,7 @@ namespace experiments = espalier::experiments;
 
 namespace {
 
-constexpr const char* spec_text = R"json({
+constexpr const char* kSpecText = R"json({
   "format": 1,
   "name": "own-optimizee",
   "variables": {"gain": 1, "tau_s": 2},
@@ -35,7 +35,7 @@ experiments::NamedNumbers misfit(const experiments::Variables& variables, std::u
 }  // namespace
 
 int main(int argc, char** argv) try {
-  const auto spec = experiments::Spec::parse(spec_text, ".", {.own_model = true});
+  const auto spec = experiments::Spec::parse(kSpecText, ".", {.own_model = true});
   const auto optimizee = experiments::make_optimizee(spec, misfit);
   const auto evaluator =
       experiments::make_thread_evaluator(*optimizee, experiments::usable_cores());

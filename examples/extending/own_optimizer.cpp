@@ -20,7 +20,7 @@ class ShrinkingBox final : public optimizers::Optimizer {
  public:
   ShrinkingBox(const optimizers::Problem& problem, const optimizers::Settings& settings)
       : space_(problem.space),
-        luck_(problem.seed),
+        stream_(problem.seed),
         shrink_(std::get<double>(settings.keys.at("shrink"))),
         asked_(settings.population.value_or(1)) {
     for (const auto& variable : space_) {
@@ -36,7 +36,7 @@ class ShrinkingBox final : public optimizers::Optimizer {
       point = centre_;
       for (std::size_t i = 0; i < point.size(); ++i) {
         const double min = space_[i].min.value_or(0), max = space_[i].max.value_or(0);
-        point[i] = std::clamp(point[i] + (luck_.uniform() - 0.5) * size_ * (max - min), min, max);
+        point[i] = std::clamp(point[i] + (stream_.uniform() - 0.5) * size_ * (max - min), min, max);
       }
     }
     return asked_;
@@ -53,14 +53,14 @@ class ShrinkingBox final : public optimizers::Optimizer {
 
  private:
   optimizers::Space space_;
-  espalier::random::Stream luck_;
+  espalier::random::Stream stream_;
   double shrink_;
   std::vector<optimizers::Point> asked_;
   optimizers::Point centre_;
   double size_ = 1;
 };
 
-constexpr const char* spec_text = R"json({
+constexpr const char* kSpecText = R"json({
   "format": 1,
   "name": "own-optimizer",
   "variables": {"x": 4, "y": 4},
@@ -82,7 +82,7 @@ int main(int argc, char** argv) try {
                             return std::make_unique<ShrinkingBox>(problem, settings);
                           }});
 
-  const auto spec = experiments::Spec::parse(spec_text, ".");
+  const auto spec = experiments::Spec::parse(kSpecText, ".");
   const auto optimizee = experiments::make_optimizee(spec);
   const auto evaluator =
       experiments::make_thread_evaluator(*optimizee, experiments::usable_cores());

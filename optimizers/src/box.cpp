@@ -7,8 +7,8 @@ namespace espalier::optimizers {
 namespace {
 
 /// Where a missing bound lies: so many steps away, but within what a double holds.
-constexpr double farthest_steps = 1e12;
-constexpr double largest_value = 1e300;
+constexpr double kFarthestSteps = 1e12;
+constexpr double kLargestValue = 1e300;
 
 double mirror(double x, Interval interval) {
   if (x >= interval.lower && x <= interval.upper) return x;
@@ -35,8 +35,8 @@ Box::Box(const Problem& problem) {
   for (const Variable& variable : problem.space) {
     const bool log = variable.scale == Scale::log, bounded = variable.min && variable.max;
     Axis axis{log, variable.integer,
-              variable.min.value_or(log ? 1 / largest_value : -largest_value),
-              variable.max.value_or(largest_value)};
+              variable.min.value_or(log ? 1 / kLargestValue : -kLargestValue),
+              variable.max.value_or(kLargestValue)};
     if (axis.integer) {
       axis.min = std::ceil(axis.min);
       axis.max = std::floor(axis.max);
@@ -56,8 +56,8 @@ Box::Box(const Problem& problem) {
     }
     if (axis.integer) axis.step = std::max(axis.step, (log ? std::log1p(1 / axis.start) : 1) / 2);
 
-    const Interval bounds{std::max(axis.coordinate(low), -farthest_steps),
-                          std::min(axis.coordinate(high), farthest_steps)};
+    const Interval bounds{std::max(axis.coordinate(low), -kFarthestSteps),
+                          std::min(axis.coordinate(high), kFarthestSteps)};
     const Interval near{std::max(bounds.lower, -2.0), std::min(bounds.upper, 2.0)};
     axes_.push_back(axis);
     bounds_.push_back(bounds);
@@ -76,8 +76,8 @@ Point Box::to_point(const Vector& x) const {
     const Axis& axis = axes_[i];
     double value = axis.value(std::clamp(x[i], bounds_[i].lower, bounds_[i].upper));
     // Rounding must not keep a search from reaching a bound exactly.
-    if (x[i] <= bounds_[i].lower && bounds_[i].lower > -farthest_steps) value = axis.min;
-    if (x[i] >= bounds_[i].upper && bounds_[i].upper < farthest_steps) value = axis.max;
+    if (x[i] <= bounds_[i].lower && bounds_[i].lower > -kFarthestSteps) value = axis.min;
+    if (x[i] >= bounds_[i].upper && bounds_[i].upper < kFarthestSteps) value = axis.max;
     // Adding zero turns -0 into 0.
     point[i] = std::clamp(axis.integer ? std::round(value) : value, axis.min, axis.max) + 0.0;
   }

@@ -12,14 +12,14 @@ namespace espalier::optimizers {
 namespace {
 
 /// Sums of squared losses must stay finite.
-constexpr double largest_loss = 1e100;
+constexpr double kLargestLoss = 1e100;
 
 Individual scored_individual(Vector x, const Outcome& outcome) {
   Individual individual{std::move(x)};
   if (outcome.status == Outcome::Status::failed || !std::isfinite(outcome.fitness)) {
     return individual;
   }
-  individual.loss = std::clamp(-outcome.fitness, -largest_loss, largest_loss);
+  individual.loss = std::clamp(-outcome.fitness, -kLargestLoss, kLargestLoss);
   individual.stopped = outcome.status == Outcome::Status::stopped;
   if (std::all_of(outcome.costs.begin(), outcome.costs.end(),
                   [](double cost) { return std::isfinite(cost); })) {
@@ -52,7 +52,7 @@ void BoxSearch::tell(std::span<const Outcome> outcomes) {
                     outcomes.size(), proposals_.size()));
   }
   Individuals scored;
-  double best_finished = failed_loss;
+  double best_finished = kFailedLoss;
   for (std::size_t k = 0; k < outcomes.size(); ++k) {
     scored.push_back(scored_individual(std::move(proposals_[k]), outcomes[k]));
     if (!scored[k].stopped) best_finished = std::min(best_finished, scored[k].loss);
@@ -60,10 +60,10 @@ void BoxSearch::tell(std::span<const Outcome> outcomes) {
   proposals_.clear();
 
   best_loss_ = std::min(best_loss_, best_finished);
-  const double rival = best_finished == failed_loss ? best_loss_ : best_finished;
+  const double rival = best_finished == kFailedLoss ? best_loss_ : best_finished;
   for (Individual& one : scored) {
-    if (one.stopped && rival != failed_loss) {
-      one.loss = std::max(one.loss, std::nextafter(rival, failed_loss));
+    if (one.stopped && rival != kFailedLoss) {
+      one.loss = std::max(one.loss, std::nextafter(rival, kFailedLoss));
     }
     if (!first_loss_) first_loss_ = one.loss;
     informed_ = informed_ || one.loss != *first_loss_;
@@ -73,7 +73,7 @@ void BoxSearch::tell(std::span<const Outcome> outcomes) {
 }
 
 std::optional<Point> BoxSearch::recommendation() const {
-  if (best_loss_ == failed_loss) return std::nullopt;
+  if (best_loss_ == kFailedLoss) return std::nullopt;
   const std::optional<Vector> x = estimate();
   return x ? std::optional(box.to_point(*x)) : std::nullopt;
 }

@@ -46,7 +46,7 @@ class BoxSearch : public Optimizer {
   std::vector<Vector> proposals_;
   std::size_t generation_ = 0;
   std::optional<double> first_loss_;
-  double best_loss_ = failed_loss;
+  double best_loss_ = kFailedLoss;
   bool informed_ = false;
 };
 

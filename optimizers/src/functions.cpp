@@ -69,7 +69,7 @@ std::vector<double> shekel(Argument x) {
     std::array<double, 4> centre;
     double width;
   };
-  constexpr std::array<Well, 10> wells{{{{4, 4, 4, 4}, 0.1},
+  constexpr std::array<Well, 10> kWells{{{{4, 4, 4, 4}, 0.1},
                                         {{1, 1, 1, 1}, 0.2},
                                         {{8, 8, 8, 8}, 0.2},
                                         {{6, 6, 6, 6}, 0.4},
@@ -80,7 +80,7 @@ std::vector<double> shekel(Argument x) {
                                         {{6, 2, 6, 2}, 0.5},
                                         {{7, 3.6, 7, 3.6}, 0.5}}};
   double sum = 0;
-  for (const Well& well : wells) sum -= 1 / (squared_distance(x, well.centre) + well.width);
+  for (const Well& well : kWells) sum -= 1 / (squared_distance(x, well.centre) + well.width);
   return {sum};
 }
 
@@ -89,10 +89,10 @@ std::vector<double> langermann(Argument x) {
     std::array<double, 2> centre;
     double height;
   };
-  constexpr std::array<Ripple, 5> ripples{
+  constexpr std::array<Ripple, 5> kRipples{
       {{{3, 5}, 1}, {{5, 2}, 2}, {{2, 1}, 5}, {{1, 4}, 2}, {{7, 9}, 3}}};
   double sum = 0;
-  for (const Ripple& ripple : ripples) {
+  for (const Ripple& ripple : kRipples) {
     const double distance = squared_distance(x, ripple.centre);
     sum += ripple.height * std::exp(-distance / pi) * std::cos(pi * distance);
   }

@@ -9,7 +9,7 @@ namespace espalier::optimizers {
 namespace {
 
 /// The prior variance of the function's overall level, which is learnt like the rest.
-constexpr double level_variance = 1;
+constexpr double kLevelVariance = 1;
 
 /// Distances between scaled points are the kernel's sqrt(5) r.
 Eigen::MatrixXd in_lengths(const Eigen::MatrixXd& points, const Kernel& kernel) {
@@ -24,7 +24,7 @@ Eigen::MatrixXd prior_covariance(const Eigen::MatrixXd& rows, const Eigen::Matri
   Eigen::MatrixXd covariance(a.cols(), b.cols());
   for (Eigen::Index j = 0; j < b.cols(); ++j) {
     for (Eigen::Index i = 0; i < a.cols(); ++i) {
-      covariance(i, j) = level_variance + kernel.signal * matern((a.col(i) - b.col(j)).norm());
+      covariance(i, j) = kLevelVariance + kernel.signal * matern((a.col(i) - b.col(j)).norm());
     }
   }
   return covariance;
@@ -85,7 +85,7 @@ GaussianProcess::GaussianProcess(Observations seen, Kernel kernel)
   for (Eigen::Index j = 0; j < covariance.cols(); ++j) {
     covariance(j, j) += kernel_.noise + seen_.doubts[j];
     for (Eigen::Index i = 0; i < covariance.rows(); ++i) {
-      if (seen_.batches[i] == seen_.batches[j]) covariance(i, j) += kernel_.luck;
+      if (seen_.batches[i] == seen_.batches[j]) covariance(i, j) += kernel_.offset;
     }
   }
   const Eigen::LLT<Eigen::MatrixXd> cholesky(covariance);
@@ -114,7 +114,7 @@ Eigen::VectorXd GaussianProcess::evidence_slopes() const {
       slopes.head(dimension) += decayed * (1 + r) / 3 * (points.col(i) - points.col(j)).cwiseAbs2();
       slopes[dimension] += decayed * (1 + r + r * r / 3);
       if (i == j) slopes[dimension + 1] += pull * kernel_.noise;
-      if (seen_.batches[i] == seen_.batches[j]) slopes[dimension + 2] += pull * kernel_.luck;
+      if (seen_.batches[i] == seen_.batches[j]) slopes[dimension + 2] += pull * kernel_.offset;
     }
   }
   return slopes;
@@ -129,7 +129,7 @@ Forecast::Forecast(const GaussianProcess& process, Eigen::MatrixXd points)
   Eigen::MatrixXd covariance = prior_covariance(process.seen_.points, points_, kernel_);
   means_ = covariance.transpose() * process.weights_;
   explained_ = divided_by_factor(process.factor_, std::move(covariance));
-  variances_ = level_variance + kernel_.signal - explained_.colwise().squaredNorm().array();
+  variances_ = kLevelVariance + kernel_.signal - explained_.colwise().squaredNorm().array();
 }
 
 double Forecast::deviation(Eigen::Index point) const {

@@ -12,14 +12,14 @@ struct Observations {
   Eigen::MatrixXd points;  ///< In columns.
   Eigen::VectorXd values;
   Eigen::VectorXd doubts;            ///< The variance that each value has beside the noise.
-  std::vector<std::size_t> batches;  ///< Values of one batch share their luck.
+  std::vector<std::size_t> batches;  ///< Values of one batch share an offset.
 };
 
 struct Kernel {
   Eigen::VectorXd lengths;  ///< One for each coordinate.
   double signal = 1;        ///< A variance, as are the next two.
   double noise = 0;         ///< Of each value on its own.
-  double luck = 0;          ///< Of what a batch adds to all of its values.
+  double offset = 0;          ///< Of what a batch adds to all of its values.
 };
 
 /// The most probable kernel. Unless `noisy`, the noise only takes up what a smooth function cannot.
@@ -31,10 +31,10 @@ class GaussianProcess {
 
   /// The logarithm of the values' density, less a constant that depends on their number alone.
   [[nodiscard]] double log_evidence() const;
-  /// Its derivatives by the logarithms of the lengths, the signal, the noise and the luck.
+  /// Its derivatives by the logarithms of the lengths, the signal, the noise and the offset.
   [[nodiscard]] Eigen::VectorXd evidence_slopes() const;
 
-  /// Of the function without noise and luck, at each column.
+  /// Of the function without noise and offsets, at each column.
   [[nodiscard]] Eigen::VectorXd means(const Eigen::MatrixXd& points) const;
 
  private:

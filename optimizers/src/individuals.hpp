@@ -9,15 +9,15 @@
 
 namespace espalier::optimizers {
 
-inline constexpr double failed_loss = std::numeric_limits<double>::infinity();
+inline constexpr double kFailedLoss = std::numeric_limits<double>::infinity();
 
 struct Individual {
   Vector x;
-  double loss = failed_loss;  ///< Minus the fitness; never NaN.
+  double loss = kFailedLoss;  ///< Minus the fitness; never NaN.
   std::vector<double> costs;  ///< All finite, or none.
   bool stopped = false;       ///< The loss and the costs are only estimates.
 
-  [[nodiscard]] bool failed() const { return loss == failed_loss; }
+  [[nodiscard]] bool failed() const { return loss == kFailedLoss; }
 };
 
 using Individuals = std::vector<Individual>;

@@ -10,7 +10,7 @@ namespace espalier::optimizers {
 namespace {
 
 /// The variance of a stopped run's estimate, where all values together have 1.
-constexpr double stopped_doubt = 0.05;
+constexpr double kStoppedDoubt = 0.05;
 
 Vector centre_of(std::span<const Remembered> memory) {
   Vector sum(memory.front().individual.x.size());
@@ -71,7 +71,7 @@ GaussianProcess LossModel::fit(std::span<const Remembered> memory, bool noisy) c
   std::vector<Vector> points;
   Observations seen{.doubts = Eigen::VectorXd(memory.size())};
   for (const auto& [individual, generation] : memory) {
-    seen.doubts[static_cast<Eigen::Index>(points.size())] = individual.stopped ? stopped_doubt : 0;
+    seen.doubts[static_cast<Eigen::Index>(points.size())] = individual.stopped ? kStoppedDoubt : 0;
     seen.batches.push_back(generation);
     points.push_back(individual.x);
   }
@@ -79,7 +79,7 @@ GaussianProcess LossModel::fit(std::span<const Remembered> memory, bool noisy) c
 
   // The warp is chosen by the evidence, like the kernel (Snelson, Rasmussen and Ghahramani 2004).
   const Vector excess = excess_losses(memory);
-  double best_offset = 1, best_evidence = -failed_loss;
+  double best_offset = 1, best_evidence = -kFailedLoss;
   seen.values = warped(excess, best_offset).values;
   const Kernel first_kernel = fit_kernel(seen, noisy);
   for (const double offset : {0.1, 0.3, 1.0, 3.0, 30.0}) {

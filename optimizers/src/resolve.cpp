@@ -10,7 +10,7 @@
 namespace espalier::optimizers {
 namespace {
 
-constexpr std::size_t largest_population = 1'000'000;
+constexpr std::size_t kLargestPopulation = 1'000'000;
 
 template <class Items, class Name>
 std::string comma_list(const Items& items, Name name_of) {
@@ -86,10 +86,10 @@ const Method& checked_method(const Settings& settings) {
   }
   const std::size_t population = settings.population.value_or(method->min_population);
   if (population < std::max<std::size_t>(method->min_population, 1) ||
-      population > largest_population) {
+      population > kLargestPopulation) {
     throw SettingsError("population",
                         fmt::format("population is {}; {} needs from {} to {}", population,
-                                    method->name, method->min_population, largest_population));
+                                    method->name, method->min_population, kLargestPopulation));
   }
   if (settings.generations == 0U) {
     throw SettingsError("generations", "generations is 0; it must be at least 1");

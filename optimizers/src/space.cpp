@@ -10,12 +10,12 @@ namespace espalier::optimizers {
 std::optional<std::string> find_fault(const Variable& variable) {
   const bool log = variable.scale == Scale::log, bounded = variable.min && variable.max;
   // Squares of differences must stay finite.
-  constexpr double largest = 1e150;
+  constexpr double kLargest = 1e150;
   for (const auto& [key, value] :
        {std::pair{"min", variable.min}, std::pair{"max", variable.max},
         std::pair{"start", variable.start}, std::pair{"step", variable.step}}) {
-    if (value && !(std::abs(*value) <= largest)) {
-      return fmt::format("{} is {}; it must be between {} and {}", key, *value, -largest, largest);
+    if (value && !(std::abs(*value) <= kLargest)) {
+      return fmt::format("{} is {}; it must be between {} and {}", key, *value, -kLargest, kLargest);
     }
   }
   if (bounded && *variable.min >= *variable.max) {

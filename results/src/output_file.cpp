@@ -1,14 +1,13 @@
 #include "espalier/results/output_file.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <unistd.h>
 
-#include <algorithm>
 #include <atomic>
 #include <cerrno>
 #include <system_error>
 #include <utility>
+
+#include "platform/files.hpp"
 
 namespace espalier::results {
 namespace {
@@ -19,59 +18,60 @@ constexpr std::string_view kUnfinishedSuffix = ".espalier-partial";
 std::filesystem::path unfinished_name(const std::filesystem::path& path) {
   static std::atomic<unsigned> count = 0;
   return path.parent_path() /
-         fmt::format(".{}.{}-{}{}", path.filename().string(), getpid(), count++, kUnfinishedSuffix);
+         fmt::format(".{}.{}-{}{}", path.filename().string(), platform::process_number(), count++, kUnfinishedSuffix);
 }
 
 }  // namespace
 
 OutputFile::OutputFile(std::filesystem::path path, Mode mode) : path_(std::move(path)) {
   if (mode == Mode::atomic) temporary_ = unfinished_name(path_);
-  const int flags = O_WRONLY | O_CREAT | O_CLOEXEC | (mode == Mode::append ? O_APPEND : O_TRUNC);
-  descriptor_ = ::open((temporary_.empty() ? path_ : temporary_).c_str(), flags, 0666);
-  if (descriptor_ < 0) fail(errno);
-  if (mode == Mode::append) flushed_bytes_ = std::max<off_t>(0, ::lseek(descriptor_, 0, SEEK_END));
+  const auto how = mode == Mode::append ? platform::Opening::append : platform::Opening::replace;
+  if (const int error = platform::open_file(temporary_.empty() ? path_ : temporary_, how, descriptor_)) fail(error);
+  std::error_code no_plain_file;
+  const auto size = file_size(path_, no_plain_file);
+  if (mode == Mode::append && !no_plain_file) flushed_bytes_ = size;
 }
 
 OutputFile::~OutputFile() {
+  // Another error is already on its way to the user, so none is reported here.
+  std::error_code ignored;
+  std::string_view rest = buffer_;
   if (!temporary_.empty()) {
-    ::unlink(temporary_.c_str());
-  } else if (descriptor_ >= 0 && !buffer_.empty()) {
-    // Another error is already on its way to the user, so this one has no one to tell.
-    [[maybe_unused]] const auto written = ::write(descriptor_, buffer_.data(), buffer_.size());
+    remove(temporary_, ignored);
+  } else if (descriptor_ >= 0) {
+    platform::write_all(descriptor_, rest);
   }
-  if (descriptor_ >= 0) ::close(descriptor_);
+  if (descriptor_ >= 0) platform::close_file(descriptor_);
 }
 
 void OutputFile::flush() {
-  while (!buffer_.empty()) {
-    const auto written = ::write(descriptor_, buffer_.data(), buffer_.size());
-    if (written < 0 && errno == EINTR) continue;
-    if (written < 0) fail(errno);
-    flushed_bytes_ += written;
-    buffer_.erase(0, written);
-  }
+  std::string_view rest = buffer_;
+  const int error = platform::write_all(descriptor_, rest);
+  flushed_bytes_ += buffer_.size() - rest.size();
+  buffer_.erase(0, buffer_.size() - rest.size());
+  if (error != 0) fail(error);
 }
 
 void OutputFile::sync() {
   flush();
-  // Some file systems cannot sync, which is no reason to refuse them.
-  if (::fsync(descriptor_) != 0 && errno != EINVAL && errno != ENOTSUP) fail(errno);
+  if (const int error = platform::sync_file(descriptor_)) fail(error);
 }
 
 void OutputFile::close() {
   if (descriptor_ < 0) return;
   temporary_.empty() ? flush() : sync();
-  // A network file system may report a full disk only here.
-  if (::close(std::exchange(descriptor_, -1)) != 0 && errno != EINTR) fail(errno);
+  if (const int error = platform::close_file(std::exchange(descriptor_, -1))) fail(error);
   if (temporary_.empty()) return;
-  if (::rename(temporary_.c_str(), path_.c_str()) != 0) fail(errno);
+  std::error_code error;
+  rename(temporary_, path_, error);
+  if (error) fail(error.value());
   temporary_.clear();
 }
 
 void OutputFile::fail(int error) const {
   std::string cause = std::generic_category().message(error);
   if (error == ENOSPC) cause = "the disk is full; free some space, or write to another disk";
-  if (error == EDQUOT) cause = "your disk quota is used up; free some space, or write elsewhere";
+  if (platform::is_over_quota(error)) cause = "your disk quota is used up; free some space, or write elsewhere";
   throw WriteError(fmt::format("cannot write {}: {}", path_.string(), cause));
 }
 

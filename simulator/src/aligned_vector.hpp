@@ -4,11 +4,9 @@
 #include <cstdlib>
 #include <vector>
 
-namespace espalier::simulator {
+#include "platform/memory.hpp"
 
-/// Memory that starts on a cache line, for std::free. Large blocks ask for huge pages, which spare
-/// scattered deliveries most of their address lookups.
-void* allocate_aligned(std::size_t bytes);
+namespace espalier::simulator {
 
 template <class T>
 struct AlignedAllocator {
@@ -18,7 +16,7 @@ struct AlignedAllocator {
   template <class Other>
   AlignedAllocator(const AlignedAllocator<Other>& /*other*/) {}
 
-  T* allocate(std::size_t count) { return static_cast<T*>(allocate_aligned(count * sizeof(T))); }
+  T* allocate(std::size_t count) { return static_cast<T*>(platform::allocate_aligned(count * sizeof(T))); }
   void deallocate(T* items, std::size_t /*count*/) { std::free(items); }
   bool operator==(const AlignedAllocator&) const = default;
 };

@@ -2,7 +2,7 @@
 
 #include <exception>
 
-#include "callers_cores.hpp"
+#include "platform/callers_cores.hpp"
 #include "flush_denormals.hpp"
 
 namespace espalier::simulator {
@@ -34,7 +34,7 @@ Circuit::Circuit(Network description, std::uint64_t root_seed, Simd simd)
 void Circuit::connect(std::span<const std::size_t> connections, int threads,
                       const std::atomic<bool>* cancel) {
   std::vector<std::exception_ptr> failures(connections.size());
-  const CallersCores cores;
+  const platform::CallersCores cores;
 #pragma omp parallel for schedule(dynamic) num_threads(threads) if (threads > 1)
   for (std::size_t i = 0; i < connections.size(); ++i) {
     cores.adopt();

@@ -12,7 +12,7 @@ class Neurons {
  public:
   Neurons(const Network& network, std::size_t population, std::uint64_t seed, Simd simd);
 
-  /// Takes new parameters, drawn with the same luck. V stays as it is.
+  /// Takes new parameters, drawn from the same random numbers. V stays as it is.
   void change(const Population& population);
   void inject_current(std::span<const std::uint32_t> neurons, double current_pa);
 

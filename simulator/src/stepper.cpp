@@ -3,7 +3,7 @@
 #include <omp.h>
 
 #include "balance.hpp"
-#include "callers_cores.hpp"
+#include "platform/callers_cores.hpp"
 #include "flush_denormals.hpp"
 
 namespace espalier::simulator {
@@ -103,7 +103,7 @@ void Stepper::run_stretch(Step end, bool close_growth, const std::vector<bool>& 
   if (workers_.size() == 1) {
     work(0, 1, end, close_growth, recorded, spikes, [] {});
   } else {
-    const CallersCores cores;
+    const platform::CallersCores cores;
     // OpenMP may give fewer threads than asked. Each then does the work of several.
 #pragma omp parallel num_threads(static_cast <int>(workers_.size()))
     {

@@ -52,7 +52,7 @@ def run(espalier, tmp_path):
     return run
 
 
-def luck_by_generation(folder):
+def draws_by_generation(folder):
     return [
         {(row["task"], row["seed"], row["variables.goal"]) for row in generation}
         for _, generation in groupby(rows(folder), lambda row: row["generation"])
@@ -93,9 +93,9 @@ def test_rows_hold_the_function_in_a_fixed_order(espalier, tmp_path):
 
 def test_a_generation_shares_its_tasks_and_the_next_has_others(run):
     out = run(with_tasks())
-    luck = luck_by_generation(out)
-    assert all(len(shared) == 3 for shared in luck)
-    goals = {float(goal) for shared in luck for _, _, goal in shared}
+    draws = draws_by_generation(out)
+    assert all(len(shared) == 3 for shared in draws)
+    goals = {float(goal) for shared in draws for _, _, goal in shared}
     assert len(goals) == 18 and 0 <= min(goals) < 0.7 and 1.3 < max(goals) <= 2
     best = summary(out)["best"]
     x, y = best["variables"].values()
@@ -103,8 +103,8 @@ def test_a_generation_shares_its_tasks_and_the_next_has_others(run):
 
 
 def test_a_method_that_compares_across_generations_keeps_its_tasks(run):
-    luck = luck_by_generation(run(with_tasks(optimizer={"method": "simulated_annealing"})))
-    assert len(luck) == 6 and all(shared == luck[0] for shared in luck)
+    draws = draws_by_generation(run(with_tasks(optimizer={"method": "simulated_annealing"})))
+    assert len(draws) == 6 and all(shared == draws[0] for shared in draws)
 
 
 def test_a_lucky_draw_does_not_win(run):

@@ -88,10 +88,10 @@ def test_a_snapshot_that_cannot_be_used_is_refused(espalier, tmp_path):
     assert "format 2" in refusal(good[:16] + b"\2" + good[17:])
     assert "duration_s" in refusal(good, "--set", "seconds=1")
     refusal(good, of=save(tmp_path, growing(44), "larger.json"))
-    luck = random.Random(1)
-    for at in [*luck.sample(range(2000), 8), *luck.sample(range(len(good)), 8)]:
+    stream = random.Random(1)
+    for at in [*stream.sample(range(2000), 8), *stream.sample(range(len(good)), 8)]:
         refusal(good[:at])
-        refusal(good[:at] + bytes([good[at] ^ 1 << luck.randrange(8)]) + good[at + 1 :])
+        refusal(good[:at] + bytes([good[at] ^ 1 << stream.randrange(8)]) + good[at + 1 :])
 
 
 @pytest.mark.sanitized

@@ -67,10 +67,10 @@ def test_after_kills_only_what_was_in_flight_is_redone(
 )
 def test_kills_at_any_moment_leave_the_same_files(espalier, binary, tmp_path, unbroken, spec):
     whole, out = unbroken(spec), tmp_path / "out"
-    luck = random.Random(1)
+    stream = random.Random(1)
     for _ in range(12):
         with started(tmp_path, binary, *RUN):
-            time.sleep(luck.uniform(0, summary(whole)["wall_s"] / 4))
+            time.sleep(stream.uniform(0, summary(whole)["wall_s"] / 4))
     espalier(*RUN)
     assert table(out) == table(whole) and answer(out) == answer(whole)
     assert {p.relative_to(out) for p in out.rglob("*")} == {

@@ -1,4 +1,4 @@
-#include "campaign/racing.hpp"
+#include "racing.hpp"
 
 #include <cmath>
 #include <functional>
@@ -14,8 +14,8 @@ using CostCurve = std::function<double(double)>;
 
 results::Course course_along(const CostCurve& curve) {
   results::Course course;
-  for (std::size_t k = 1; k <= race_checkpoints; ++k) {
-    course.push_back({curve(static_cast<double>(k) / race_checkpoints)});
+  for (std::size_t k = 1; k <= kRaceCheckpoints; ++k) {
+    course.push_back({curve(static_cast<double>(k) / kRaceCheckpoints)});
   }
   return course;
 }
@@ -29,7 +29,7 @@ std::size_t lasts(const CostCurve& curve, const Race& race, const Scoring& scori
   results::Course so_far;
   for (const auto& costs : course_along(curve)) {
     so_far.push_back(costs);
-    if (so_far.size() < race_checkpoints && reason_to_drop(so_far, 0, race, scoring)) break;
+    if (so_far.size() < kRaceCheckpoints && reason_to_drop(so_far, 0, race, scoring)) break;
   }
   return so_far.size();
 }
@@ -52,16 +52,16 @@ TEST_CASE("a run that stands still behind the leader stops after a fifth") {
   const Race race{{course_along(quick_leader)}};
   CHECK(lasts([](double) { return 5; }, race, scoring) == 4);
   CHECK(lasts([](double t) { return 5 - t; }, race, scoring) == 4);
-  CHECK(lasts([](double) { return 5; }, Race{}, scoring) == race_checkpoints);
+  CHECK(lasts([](double) { return 5; }, Race{}, scoring) == kRaceCheckpoints);
 }
 
 TEST_CASE("slow starters that end ahead survive") {
   const Race race{{course_along(quick_leader)}};
-  CHECK(lasts([](double t) { return 5 - 4.5 * t; }, race) == race_checkpoints);
-  CHECK(lasts([](double t) { return 5 - 4.5 * t * t; }, race) == race_checkpoints);
-  CHECK(lasts([](double t) { return 0.5 + 50 * std::exp(-5 * t); }, race) == race_checkpoints);
+  CHECK(lasts([](double t) { return 5 - 4.5 * t; }, race) == kRaceCheckpoints);
+  CHECK(lasts([](double t) { return 5 - 4.5 * t * t; }, race) == kRaceCheckpoints);
+  CHECK(lasts([](double t) { return 0.5 + 50 * std::exp(-5 * t); }, race) == kRaceCheckpoints);
   // It gets worse first, as a rate that overshoots does.
-  CHECK(lasts([](double t) { return 0.5 + 300 * t * std::exp(-8 * t); }, race) == race_checkpoints);
+  CHECK(lasts([](double t) { return 0.5 + 300 * t * std::exp(-8 * t); }, race) == kRaceCheckpoints);
 }
 
 TEST_CASE("a run within a tenth of a leader is never stopped, whatever their course") {
@@ -69,13 +69,13 @@ TEST_CASE("a run within a tenth of a leader is never stopped, whatever their cou
   const auto leader = course_along([&](double) { return std::exp(2 * stream.normal()); });
   std::size_t k = 0;
   const auto twin = [&](double) { return leader[k++][0] * (0.9 + 0.2 * stream.uniform()); };
-  CHECK(lasts(twin, Race{{course_along([](double) { return 0; }), leader}}) == race_checkpoints);
+  CHECK(lasts(twin, Race{{course_along([](double) { return 0; }), leader}}) == kRaceCheckpoints);
 }
 
 TEST_CASE("a cost with a negative weight is better when it is higher") {
   const Race race{{course_along([](double) { return 5; })}};
   CHECK(lasts([](double) { return 1; }, race, one_cost(-1)) == 4);
-  CHECK(lasts([](double t) { return 6 * t; }, race, one_cost(-1)) == race_checkpoints);
+  CHECK(lasts([](double t) { return 6 * t; }, race, one_cost(-1)) == kRaceCheckpoints);
 }
 
 TEST_CASE("a cost that goes down to -1 is raced like one that goes down to 0") {
@@ -95,17 +95,17 @@ TEST_CASE("a cost that goes down to -1 is raced like one that goes down to 0") {
   if (weight < 0) return;
   const Race race{{course_along(lowered(leader))}};
   CHECK(lasts(lowered(rivals[0]), race, field) == 4);
-  CHECK(lasts(lowered(rivals[2]), race, field) == race_checkpoints);
+  CHECK(lasts(lowered(rivals[2]), race, field) == kRaceCheckpoints);
 }
 
 TEST_CASE("a stopped run's negative cost is estimated as such, unless the first release ran it") {
   auto course = course_along([](double t) { return -0.2 * t; });
   course.resize(10);
-  const Referee referee({{{.measure = "field_alignment"}}}, false);
+  const EarlyStopping stopping({{{.measure = "field_alignment"}}}, false);
   std::vector<results::Evaluation> rows{{.status = "stopped", .course = course}};
-  CHECK(referee.estimate(rows).fitness == Approx(0.15));
+  CHECK(stopping.estimate(rows).fitness == Approx(0.15));
   rows[0].first_format = true;
-  CHECK(referee.estimate(rows).fitness == 0);
+  CHECK(stopping.estimate(rows).fitness == 0);
 }
 
 TEST_CASE("a cost that is not known yet counts as its best, or else the run is not judged") {
@@ -114,13 +114,13 @@ TEST_CASE("a cost that is not known yet counts as its best, or else the run is n
   CHECK_FALSE(checkpoint_of({{"rate", NAN}}, one_cost(-1)).fair);
 }
 
-TEST_CASE("where tasks vary, a heat that nobody finished is followed by one without stops") {
+TEST_CASE("where tasks vary, a batch that nobody finished is followed by one without stops") {
   const bool tasks_vary = GENERATE(false, true);
-  Referee referee(one_cost(), tasks_vary);
-  referee.learn(std::vector{finished_row(0, 3), finished_row(1, 1)});
-  CHECK(lasts([](double) { return 3; }, *referee.race()) == 4);
-  referee.learn(std::vector<results::Evaluation>{{.status = "stopped"}});
-  CHECK(referee.race()->leaders.empty() == tasks_vary);
+  EarlyStopping stopping(one_cost(), tasks_vary);
+  stopping.learn(std::vector{finished_row(0, 3), finished_row(1, 1)});
+  CHECK(lasts([](double) { return 3; }, *stopping.race()) == 4);
+  stopping.learn(std::vector<results::Evaluation>{{.status = "stopped"}});
+  CHECK(stopping.race()->leaders.empty() == tasks_vary);
 }
 
 TEST_CASE("a stopped individual is estimated by all of its tasks, with part of its trend") {
@@ -128,7 +128,7 @@ TEST_CASE("a stopped individual is estimated by all of its tasks, with part of i
   course.resize(10);
   const std::vector<results::Evaluation> rows{finished_row(0, 2),
                                               {.status = "stopped", .course = course}};
-  CHECK(Referee(one_cost(), false).estimate(rows).fitness == Approx(-(2 + 4.25) / 2));
+  CHECK(EarlyStopping(one_cost(), false).estimate(rows).fitness == Approx(-(2 + 4.25) / 2));
 }
 
 }  // namespace espalier::experiments::campaign

@@ -37,12 +37,12 @@ TEST_CASE("pausing, cancelling, looking and reloading do not change a run") {
   ScenarioRun run(spec.scenario(), spec.seed(), {.cancel = &cancel});
   TraceTable table;
   collect_trace(run, table);
-  random::Stream luck(1);
+  random::Stream stream(1);
   while (run.status() == RunStatus::running) {
     const simulator::Step before = run.now();
-    const simulator::Step ahead = luck.below(2) ? luck.below(3000) : 10'000 - before % 10'000;
-    cancel = luck.below(4) == 0;
-    luck.below(2) ? run.advance_to(before + ahead) : run.advance_until_before(before + ahead);
+    const simulator::Step ahead = stream.below(2) ? stream.below(3000) : 10'000 - before % 10'000;
+    cancel = stream.below(4) == 0;
+    stream.below(2) ? run.advance_to(before + ahead) : run.advance_until_before(before + ahead);
     if (cancel.exchange(false)) CHECK(run.now() == before);
     run.outcome();
     if (run.now() == run.scenario().duration_steps) continue;

@@ -54,6 +54,7 @@ class Mutator {
   template <class T>
   void draw(const Key& key, T& x) {
     if constexpr (HasTable<T>) {
+      if constexpr (std::is_same_v<T, Pulse>) x.width_ms = 0.2;  // Only some inputs have a default.
       for_each_member([&](const Key& own, auto& member) {
         if (!own.example.empty() || own.name.empty()) this->draw(own, member);
       }, x);
@@ -121,10 +122,11 @@ TEST_CASE("any network that is written as a spec is read back the same") {
   CHECK(rc::check([&] {
     const auto seed = *rc::gen::resize(100, rc::gen::arbitrary<std::uint64_t>());
     Network network = plain_network(seed);
-    Mutator(network, seed, changed).part(network);
+    Mutator mutator(network, seed, changed);
+    for (int round = 0; round < 3; ++round) mutator.part(network);
     const reading::KeyWriter writer(network);
     const Limits limits{0.5 + static_cast<double>(seed % 999), seed % 1'000'000, 60.0};
-    const Record record{.spikes = {seed % 2}, .neurons = {{1, 2}}, .synapse_log = seed % 3 == 0};
+    const Record record{.spikes = {seed % 2}, .neurons = {{1, 0}}, .synapse_log = seed % 3 == 0};
     const reading::KeyWriter::Json spec{{"network", writer.object(network)}, {"duration_s", 1},
                                         {"limits", writer.object(limits)}, {"record", writer.object(record)}};
     RC_LOG() << spec.dump();

@@ -5,7 +5,7 @@
 
 #include "espalier/experiments/scenario_run.hpp"
 #include "espalier/experiments/spec.hpp"
-#include "simulate/saved_run.hpp"
+#include "saved_run.hpp"
 
 namespace espalier::experiments {
 namespace {

@@ -8,12 +8,12 @@ namespace espalier::optimizers::testing {
 namespace {
 
 /// A wave along the first of two axes, in batches of ten.
-Observations wave(Eigen::Index count, double noise, double luck) {
+Observations wave(Eigen::Index count, double noise, double offset) {
   random::Stream stream(7);
   Observations seen{Eigen::MatrixXd(2, count), Eigen::VectorXd(count), Eigen::VectorXd(count)};
   double shared = 0;
   for (Eigen::Index k = 0; k < count; ++k) {
-    if (k % 10 == 0) shared = luck * stream.normal();
+    if (k % 10 == 0) shared = offset * stream.normal();
     seen.points(0, k) = stream.normal();
     seen.points(1, k) = stream.normal();
     seen.values[k] = std::sin(2 * seen.points(0, k)) + shared + noise * stream.normal();
@@ -51,7 +51,7 @@ TEST_CASE("the share to learn is what one more observation takes off the deviati
                           more.doubts.head(8),
                           {more.batches.begin(), more.batches.end() - 1}};
   Kernel kernel = unit_kernel();
-  kernel.luck = 0;
+  kernel.offset = 0;
   const Forecast before(GaussianProcess(seen, kernel), more.points);
   const Forecast after(GaussianProcess(more, kernel), more.points);
   CHECK(before.share_to_learn(8) == Approx(1 - after.deviation(8) / before.deviation(8)));
@@ -63,17 +63,17 @@ TEST_CASE("the evidence's slopes are its finite differences") {
   const int i = GENERATE(range(0, 5));
   Kernel moved = unit_kernel();
   const std::vector<double*> parameters{&moved.lengths[0], &moved.lengths[1], &moved.signal,
-                                        &moved.noise, &moved.luck};
+                                        &moved.noise, &moved.offset};
   *parameters[i] *= std::exp(1e-6);
   const double rise = GaussianProcess(seen, moved).log_evidence() - process.log_evidence();
   CHECK(process.evidence_slopes()[i] == Approx(rise / 1e-6).epsilon(1e-3));
 }
 
-TEST_CASE("a fit learns the noise, a batch's luck, and which axis matters") {
-  const double noise = GENERATE(0.03, 0.3), luck = GENERATE(0.0, 0.5);
-  const Kernel kernel = fit_kernel(wave(120, noise, luck), true);
+TEST_CASE("a fit learns the noise, a batch's offset, and which axis matters") {
+  const double noise = GENERATE(0.03, 0.3), offset = GENERATE(0.0, 0.5);
+  const Kernel kernel = fit_kernel(wave(120, noise, offset), true);
   CHECK(std::sqrt(kernel.noise) == Approx(noise).epsilon(0.25));
-  CHECK(std::sqrt(kernel.luck) == Approx(luck).margin(0.2));
+  CHECK(std::sqrt(kernel.offset) == Approx(offset).margin(0.2));
   CHECK(kernel.lengths[1] > 3 * kernel.lengths[0]);
 }
 

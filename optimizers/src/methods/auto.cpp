@@ -17,15 +17,15 @@ Plan pick_method(const Problem& problem, const Settings& settings) {
   if (problem.pareto) return pick("nsga2", "the objectives are ranked as a Pareto front");
 
   // Beyond these, a Gaussian process knows too little or thinks too long.
-  constexpr std::size_t most_variables = 12, most_individuals = 600;
+  constexpr std::size_t kMostVariables = 12, kMostIndividuals = 600;
   const std::size_t dimension = problem.space.size();
   const std::size_t budget = settings.population.value_or(8) * settings.generations.value_or(20);
   std::string why;
   if (problem.cheap) {
     why = "evaluations are cheap";
-  } else if (dimension > most_variables) {
+  } else if (dimension > kMostVariables) {
     why = fmt::format("{} variables are too many to model", dimension);
-  } else if (budget > most_individuals) {
+  } else if (budget > kMostIndividuals) {
     why = fmt::format("a budget of {} individuals is ample", budget);
   } else {
     return pick("bayesian", "evaluations are costly and the variables few, so a model pays");

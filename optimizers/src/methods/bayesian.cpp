@@ -16,7 +16,7 @@ namespace espalier::optimizers {
 namespace {
 
 /// Each belief costs time. The rest of a larger generation is drawn around the leader.
-constexpr std::size_t most_beliefs = 64;
+constexpr std::size_t kMostBeliefs = 64;
 
 double expected_improvement(double gain, double deviation) {
   if (deviation <= 0) return std::max(gain, 0.0);
@@ -32,13 +32,13 @@ class Bayesian final : public BoxSearch {
         noisy_(problem.noisy),
         exploration_(number_of(settings, "exploration")),
         capacity_(count_of(settings, "memory")),
-        heat_size_((population - 1) / count_of(settings, "heats") + 1) {
+        batch_size_((population - 1) / count_of(settings, "heats") + 1) {
     pin_cache_sizes();
   }
 
  private:
   std::vector<Vector> propose() override {
-    const std::size_t count = std::min(heat_size_, population - told_ % population);
+    const std::size_t count = std::min(batch_size_, population - told_ % population);
     const bool given_remain = told_ < std::min(box.given_points().size(), population);
     return model_ && !given_remain ? most_hopeful(count) : opening(count);
   }
@@ -58,7 +58,7 @@ class Bayesian final : public BoxSearch {
 
     std::vector<Vector> batch;
     std::vector<bool> taken(pool.size());
-    while (batch.size() < std::min(count, most_beliefs)) {
+    while (batch.size() < std::min(count, kMostBeliefs)) {
       Eigen::Index chosen = 0;
       double most = -1;
       for (Eigen::Index i = 0; i < size; ++i) {
@@ -71,7 +71,7 @@ class Bayesian final : public BoxSearch {
           chosen = i;
         }
       }
-      // The model's best guess is tried in each heat that has room for others too.
+      // The model's best guess is tried in each batch that has room for others too.
       if (batch.empty() && count > 2) chosen = 0;
       taken[chosen] = true;
       batch.push_back(pool[chosen]);
@@ -149,7 +149,7 @@ class Bayesian final : public BoxSearch {
 
   bool noisy_;
   double exploration_;
-  std::size_t capacity_, heat_size_;
+  std::size_t capacity_, batch_size_;
   std::size_t told_ = 0;  ///< Individuals.
   std::vector<Vector> scattered_;
   std::vector<Remembered> memory_;

@@ -125,7 +125,7 @@ class CmaRun {
   [[nodiscard]] bool finished() const {
     const auto [low, high] = std::minmax_element(recent_best_.begin(), recent_best_.end());
     const bool level = recent_best_.size() == history_length() &&
-                       *high - *low <= 1e-12 * std::abs(*low) && *high != failed_loss;
+                       *high - *low <= 1e-12 * std::abs(*low) && *high != kFailedLoss;
     return level || flat_in_a_row_ >= 10 || deviation() < 1e-13 ||
            !(lengths_.maxCoeff() < 1e7 * lengths_.minCoeff());
   }
@@ -164,7 +164,7 @@ class CmaEs final : public BoxSearch {
   CmaEs(const Problem& problem, const Settings& settings)
       : BoxSearch(problem, settings),
         sigma_(number_of(settings, "sigma")),
-        // Generations of a noisy problem differ in luck, and cannot be ranked together.
+        // Generations of a noisy problem differ in their seeds, and cannot be ranked together.
         doublings_left_(problem.noisy ? 0 : count_of(settings, "max_doublings")),
         run_(box.unfold(box.origin()), sigma_, population) {
     pin_cache_sizes();

@@ -40,7 +40,7 @@ class Face final : public BoxSearch {
     // Here the original gives up. The budget is there, so look further afield.
     if (stalls_ >= patience_) {
       gaussian_.reopen();
-      last_best_ = last_level_ = failed_loss;
+      last_best_ = last_level_ = kFailedLoss;
     }
   }
 
@@ -50,7 +50,7 @@ class Face final : public BoxSearch {
   std::size_t max_batches_, patience_, stalls_ = 0;
   Individuals sample_;
   /// A level is the worst loss within an elite.
-  double last_best_ = failed_loss, last_level_ = failed_loss, best_level_ = failed_loss;
+  double last_best_ = kFailedLoss, last_level_ = kFailedLoss, best_level_ = kFailedLoss;
   std::optional<Vector> best_mean_;
 };
 

@@ -82,12 +82,12 @@ class GradientDescent final : public BoxSearch {
     Vector direction = fitted_slope(scored, radius());
     widening_ = std::max(widening_ / 2, 1.0);
     if (step_rule_ != "plain") {
-      constexpr double memory = 0.9;
+      constexpr double kMemory = 0.9;
       ++steps_;
       mean_slope_ = momentum_ * mean_slope_ + (1 - momentum_) * direction;
-      mean_square_ = memory * mean_square_ + (1 - memory) * direction * direction;
+      mean_square_ = kMemory * mean_square_ + (1 - kMemory) * direction * direction;
       direction = mean_slope_ / (1 - std::pow(momentum_, steps_)) /
-                  (std::sqrt(mean_square_ / (1 - std::pow(memory, steps_))) + 1e-8);
+                  (std::sqrt(mean_square_ / (1 - std::pow(kMemory, steps_))) + 1e-8);
     }
     point_ = box.clamp(point_ - learning_rate_ * decay_to(final_fraction_) * direction);
   }

@@ -104,7 +104,7 @@ class GridSearch final : public Optimizer {
     next_ += outcomes.size();
   }
 
-  /// A map of the landscape should show the variables' effect, not each generation's luck.
+  /// A map of the landscape should show the variables' effect, not each generation's seeds.
   [[nodiscard]] bool compares_across_generations() const override { return true; }
   [[nodiscard]] bool exhausted() const override { return next_ == size_; }
 

@@ -19,7 +19,7 @@ struct NloptAlgorithm {
   bool global;
 };
 
-constexpr std::array<NloptAlgorithm, 7> nlopt_algorithms{{
+constexpr std::array<NloptAlgorithm, 7> kNloptAlgorithms{{
     {"bobyqa", NLOPT_LN_BOBYQA, false},
     {"cobyla", NLOPT_LN_COBYLA, false},
     {"nelder_mead", NLOPT_LN_NELDERMEAD, false},
@@ -30,7 +30,7 @@ constexpr std::array<NloptAlgorithm, 7> nlopt_algorithms{{
 }};
 
 /// Each run has a thread, so a larger generation is asked only in part.
-constexpr std::size_t most_nlopt_runs = 1024;
+constexpr std::size_t kMostNloptRuns = 1024;
 
 /// The `index`th of `count` parts of equal volume.
 Region part_of(Region region, std::size_t index, std::size_t count) {
@@ -54,11 +54,11 @@ class NloptStarts final : public BoxSearch {
  public:
   NloptStarts(const Problem& problem, const Settings& settings)
       : BoxSearch(problem, settings),
-        algorithm_(*std::find_if(nlopt_algorithms.begin(), nlopt_algorithms.end(),
+        algorithm_(*std::find_if(kNloptAlgorithms.begin(), kNloptAlgorithms.end(),
                                  [&](const NloptAlgorithm& algorithm) {
                                    return algorithm.name == choice_of(settings, "algorithm");
                                  })),
-        runs_(std::min(population, most_nlopt_runs)) {}
+        runs_(std::min(population, kMostNloptRuns)) {}
 
   [[nodiscard]] bool compares_across_generations() const override { return true; }
 
@@ -108,7 +108,7 @@ class NloptStarts final : public BoxSearch {
     for (std::size_t k = 0; k < runs_.size(); ++k) {
       if (!scored[k].failed()) {
         runs_[k]->answer(scored[k].loss);
-      } else if (best_ == failed_loss) {
+      } else if (best_ == kFailedLoss) {
         runs_[k].reset();
       } else {
         // A failure must look bad, yet not so bad that it wrecks a fitted model.
@@ -119,15 +119,15 @@ class NloptStarts final : public BoxSearch {
 
   NloptAlgorithm algorithm_;
   std::vector<std::unique_ptr<NloptRun>> runs_;
-  double best_ = failed_loss, worst_ = -failed_loss;
+  double best_ = kFailedLoss, worst_ = -kFailedLoss;
 };
 
 }  // namespace
 
 Method nlopt_method() {
   std::vector<std::string> names;
-  names.reserve(nlopt_algorithms.size());
-  for (const NloptAlgorithm& algorithm : nlopt_algorithms) names.emplace_back(algorithm.name);
+  names.reserve(kNloptAlgorithms.size());
+  for (const NloptAlgorithm& algorithm : kNloptAlgorithms) names.emplace_back(algorithm.name);
   Key algorithm = choice_key("algorithm", std::move(names), "The last three search globally");
   // NLopt's NLOPT_LN_NELDERMEAD and LN_NELDERMEAD are our nelder_mead, and its GN_CRS2_LM our crs2.
   algorithm.bare_choice = [](std::string_view name) {

@@ -40,8 +40,8 @@ class CrowdedFront {
       const auto crowded = std::max_element(left_.rbegin(), left_.rend(), roomier);
       for (auto& links : neighbours_) {
         const Neighbours gap = links[*crowded];
-        if (gap.below != none) links[gap.below].above = gap.above;
-        if (gap.above != none) links[gap.above].below = gap.below;
+        if (gap.below != kNone) links[gap.below].above = gap.above;
+        if (gap.above != kNone) links[gap.above].below = gap.below;
       }
       left_.erase(std::next(crowded).base());
     }
@@ -52,9 +52,9 @@ class CrowdedFront {
   }
 
  private:
-  static constexpr std::size_t none = std::numeric_limits<std::size_t>::max();
+  static constexpr std::size_t kNone = std::numeric_limits<std::size_t>::max();
   struct Neighbours {
-    std::size_t below = none, above = none;
+    std::size_t below = kNone, above = kNone;
   };
 
   /// The paper's crowding distance.
@@ -63,7 +63,7 @@ class CrowdedFront {
     for (std::size_t cost = 0; cost < ranges_.size(); ++cost) {
       if (ranges_[cost] == 0) continue;
       const auto [below, above] = neighbours_[cost][member];
-      if (below == none || above == none) return std::numeric_limits<double>::infinity();
+      if (below == kNone || above == kNone) return std::numeric_limits<double>::infinity();
       sum += (members_[above].costs[cost] - members_[below].costs[cost]) / ranges_[cost];
     }
     return sum;

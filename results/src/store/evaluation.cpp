@@ -25,7 +25,7 @@ Individual individual_of(std::span<const Evaluation> rows, std::size_t searched)
                     .individual = first.individual,
                     .runs = static_cast<int>(rows.size()),
                     .variables = first.variables,
-                    .status = "ok"};
+                    .status = name_of(Status::ok)};
   result.variables.resize(std::min(searched, result.variables.size()));
   double sum = 0;
   for (const auto& row : rows) {
@@ -58,10 +58,15 @@ std::optional<double> find_number(const NamedNumbers& numbers, std::string_view 
   return std::nullopt;
 }
 
+std::string name_of(Status status) {
+  constexpr std::array kNames{"ok", "runaway", "timeout", "failed", "stopped"};
+  return kNames.at(static_cast<std::size_t>(status));
+}
+
 std::string_view name_of(Phase phase) {
-  constexpr std::array<std::string_view, 6> names{"search", "selection", "validation",
+  constexpr std::array<std::string_view, 6> kNames{"search", "selection", "validation",
                                                   "start",  "test",      "best"};
-  return names.at(static_cast<std::size_t>(phase));
+  return kNames.at(static_cast<std::size_t>(phase));
 }
 
 std::vector<Individual> individuals_of(std::span<const Evaluation> evaluations,

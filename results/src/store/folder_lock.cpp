@@ -1,33 +1,14 @@
-// The lock belongs to an open file, so the system drops it however the process ends, and unlike
-// flock() it can be tested without being taken.
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
 
 #include "espalier/results/store.hpp"
-
-// Linux has had these since 3.15, but the old glibc that conda builds against does not name them.
-#ifndef F_OFD_SETLK
-#define F_OFD_GETLK 36
-#define F_OFD_SETLK 37
-#endif
+#include "platform/files.hpp"
 
 namespace espalier::results {
-namespace {
 
-constexpr const char* lock_name = "campaign.lock";
-
-struct flock whole_file_lock() {
-  struct flock lock {};
-  lock.l_type = F_WRLCK;
-  lock.l_whence = SEEK_SET;
-  return lock;
-}
-
-}  // namespace
+constexpr const char* kLockFile = "campaign.lock";
 
 FolderLock::FolderLock(const std::filesystem::path& folder) : folder_(folder) {
   std::error_code failure;
@@ -36,16 +17,14 @@ FolderLock::FolderLock(const std::filesystem::path& folder) : folder_(folder) {
     throw std::runtime_error(fmt::format("cannot make the folder {}: {}; choose another with --out",
                                          folder.string(), failure.message()));
   }
-  file_ = ::open((folder / lock_name).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-  if (file_ < 0) {
+  if (const int cause = platform::open_file(folder / kLockFile, platform::Opening::keep, file_)) {
     throw std::runtime_error(
-        fmt::format("cannot write in {}: {}", folder.string(), std::strerror(errno)));
+        fmt::format("cannot write in {}: {}", folder.string(), std::strerror(cause)));
   }
-  auto lock = whole_file_lock();
-  if (::fcntl(file_, F_OFD_SETLK, &lock) == 0) return;
-  const int cause = errno;
-  ::close(file_);
-  if (cause == EAGAIN || cause == EACCES) {
+  const int cause = platform::try_lock(file_);
+  if (cause == 0) return;
+  platform::close_file(file_);
+  if (cause == EAGAIN) {
     throw std::runtime_error(
         fmt::format("{} is in use: another process is running this campaign. Wait for it, stop it, "
                     "or choose another folder with --out",
@@ -57,15 +36,8 @@ FolderLock::FolderLock(const std::filesystem::path& folder) : folder_(folder) {
                   folder.string(), std::strerror(cause)));
 }
 
-FolderLock::~FolderLock() { ::close(file_); }
+FolderLock::~FolderLock() { platform::close_file(file_); }
 
-bool FolderLock::held(const std::filesystem::path& folder) {
-  const int file = ::open((folder / lock_name).c_str(), O_RDONLY | O_CLOEXEC);
-  if (file < 0) return false;
-  auto lock = whole_file_lock();
-  const bool taken = ::fcntl(file, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
-  ::close(file);
-  return taken;
-}
+bool FolderLock::held(const std::filesystem::path& folder) { return platform::is_locked(folder / kLockFile); }
 
 }  // namespace espalier::results

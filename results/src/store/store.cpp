@@ -17,11 +17,11 @@
 namespace espalier::results {
 namespace {
 
-constexpr int store_format = 2;
-constexpr int store_application = 0x45737061;  // "Espa"
-constexpr int reader_wait_ms = 120'000, writer_attempt_ms = 500;
+constexpr int kStoreFormat = 2;
+constexpr int kStoreApplication = 0x45737061;  // "Espa"
+constexpr int kReaderWaitMs = 120'000, kWriterAttemptMs = 500;
 
-constexpr const char* first_store_schema = R"(
+constexpr const char* kFirstStoreSchema = R"(
 CREATE TABLE campaign (
   spec TEXT NOT NULL,
   build TEXT NOT NULL,
@@ -71,7 +71,7 @@ PRAGMA user_version = 2;
 /// Repeats `attempt` for as long as another program's lock is in its way.
 template <class Attempt>
 auto outwaiting(const StoreWaiting& waiting, const std::filesystem::path& path, Attempt attempt) {
-  constexpr int quiet_attempts = 4;
+  constexpr int kQuietAttempts = 4;
   for (std::int64_t attempts = 1;; ++attempts) {
     try {
       return attempt();
@@ -81,7 +81,7 @@ auto outwaiting(const StoreWaiting& waiting, const std::filesystem::path& path, 
     if (waiting.cancel != nullptr && waiting.cancel->load()) {
       throw StoreHeld(fmt::format("another program holds {}", path.string()));
     }
-    if (attempts == quiet_attempts && waiting.on_wait) {
+    if (attempts == kQuietAttempts && waiting.on_wait) {
       waiting.on_wait(
           fmt::format("warning: another program holds {}, and the campaign waits for it. End that "
                       "program's query or transaction, or close it",
@@ -149,8 +149,8 @@ const FolderLock& create_store(const FolderLock& lock, const CampaignInfo& info)
     SQLite::Database database(draft.string(), SQLite::OPEN_READWRITE | SQLite::OPEN_CREATE);
     database.exec("PRAGMA journal_mode = MEMORY");
     writing_store(database, path, {}, [&] {
-      database.exec(fmt::format("PRAGMA application_id = {}", store_application));
-      database.exec(first_store_schema);
+      database.exec(fmt::format("PRAGMA application_id = {}", kStoreApplication));
+      database.exec(kFirstStoreSchema);
       database.exec(fmt::format("INSERT INTO progress VALUES ({}, 0, 0)", info.first_generations));
       SQLite::Statement campaign(database, "INSERT INTO campaign VALUES (?, ?, ?, '')");
       campaign.bind(1, info.spec);
@@ -182,7 +182,7 @@ struct StoreReader::Connection {
         path(store_path(store_folder)),
         waiting(std::move(of_writer)),
         database(path.string(), SQLite::OPEN_READWRITE,
-                 waiting ? writer_attempt_ms : reader_wait_ms) {
+                 waiting ? kWriterAttemptMs : kReaderWaitMs) {
     read([&] {
       read_info();
       check_whole(database, info);
@@ -203,14 +203,14 @@ struct StoreReader::Connection {
   }
 
   void read_info() {
-    if (database.execAndGet("PRAGMA application_id").getInt() != store_application) {
+    if (database.execAndGet("PRAGMA application_id").getInt() != kStoreApplication) {
       throw_damaged(path, "it lacks Espalier's mark");
     }
-    if (const int format = format_of(database); format > store_format) {
+    if (const int format = format_of(database); format > kStoreFormat) {
       throw BadStore(fmt::format(
           "{} has format version {}, and was made by a newer Espalier; this one reads up to "
           "version {}. Upgrade Espalier, or choose another folder with --out",
-          path.string(), format, store_format));
+          path.string(), format, kStoreFormat));
     }
     std::vector<FileHash> hashes;
     SQLite::Statement files(database, "SELECT path, hash FROM files ORDER BY rowid");
@@ -239,7 +239,7 @@ struct StoreReader::Connection {
   void write(Change change) {
     try {
       writing_store(database, path, waiting.value_or(StoreWaiting{}), [&] {
-        if (format_of(database) < store_format) upgrade_store(database);
+        if (format_of(database) < kStoreFormat) upgrade_store(database);
         change(database);
       });
     } catch (const StoreHeld&) {

@@ -28,11 +28,11 @@ void Drive::change(const Network& network, Step now) {
   }
   const Sampler weight(input.weight);
   const DelaySampler delay(input.delay_ms, network.dt_ms);
-  random::Stream weight_luck(build_seed_, "weight"), delay_luck(build_seed_, "delay");
+  random::Stream weight_stream(build_seed_, "weight"), delay_stream(build_seed_, "delay");
   weights_.resize(size_);
   delays_.resize(size_);
-  for (auto& drawn : weights_) drawn = static_cast<float>(weight(weight_luck));
-  for (auto& drawn : delays_) drawn = delay(delay_luck);
+  for (auto& drawn : weights_) drawn = static_cast<float>(weight(weight_stream));
+  for (auto& drawn : delays_) drawn = delay(delay_stream);
   delay_range_ = {delay.shortest(), delay.longest()};
 
   if (const auto* train = std::get_if<PoissonTrain>(&input.source)) {

@@ -48,10 +48,10 @@ PlasticSynapses::PlasticSynapses(const Network& network, const Layout& layout, s
       dt_ms_(network.dt_ms),
       power_(power_kernel[simd]),
       traces_(targets()),
-      lanes_(1) {
+      workers_(1) {
   take_rules(rules);
-  lanes_[0].targets = {0, targets()};
-  lanes_[0].resources.resize(short_term_ ? sources() : 0);
+  workers_[0].targets = {0, targets()};
+  workers_[0].resources.resize(short_term_ ? sources() : 0);
   lay_out({}, 0);
 }
 
@@ -73,7 +73,7 @@ void PlasticSynapses::take_rules(const Plasticity& rules) {
 }
 
 void PlasticSynapses::change(const Plasticity& rules, Step now) {
-  for (Lane& lane : lanes_) start_epoch(lane, now);
+  for (Worker& worker : workers_) start_epoch(worker, now);
   take_rules(rules);
 }
 
@@ -81,14 +81,14 @@ void PlasticSynapses::divide(std::span<const std::uint32_t> borders, Step now) {
   const auto border = [&](std::size_t k) {
     return std::clamp(borders[k], targets_.begin, targets_.end) - targets_.begin;
   };
-  bool same = lanes_.size() + 1 == borders.size();
-  for (std::size_t k = 0; same && k < lanes_.size(); ++k)
-    same = lanes_[k].targets.begin == border(k);
+  bool same = workers_.size() + 1 == borders.size();
+  for (std::size_t k = 0; same && k < workers_.size(); ++k)
+    same = workers_[k].targets.begin == border(k);
   if (same) return;
   Contents all = contents(now);
-  const Lane shared{.resources = lanes_[0].resources, .epoch_start = lanes_[0].epoch_start};
-  lanes_.assign(borders.size() - 1, shared);
-  for (std::size_t k = 0; k < lanes_.size(); ++k) lanes_[k].targets = {border(k), border(k + 1)};
+  const Worker shared{.resources = workers_[0].resources, .epoch_start = workers_[0].epoch_start};
+  workers_.assign(borders.size() - 1, shared);
+  for (std::size_t k = 0; k < workers_.size(); ++k) workers_[k].targets = {border(k), border(k + 1)};
   lay_out(std::move(all), now);
 }
 
@@ -143,15 +143,15 @@ PlasticSynapses::Contents PlasticSynapses::contents(Step now) const {
     if (has_extras_) all.extras.push_back(extras_[places_[k]]);
   }
 
-  for (const Lane& lane : lanes_) {
-    ArrivalRing arrivals = lane.arrivals;
-    for (Traveller spike : lane.travellers) queue(lane, spike, now + ring_mask_, arrivals);
+  for (const Worker& worker : workers_) {
+    ArrivalRing arrivals = worker.arrivals;
+    for (Traveller spike : worker.travellers) queue(worker, spike, now + ring_mask_, arrivals);
     for (std::uint32_t left = 1; left <= ring_mask_; ++left) {
       for (const auto [begin, end, share] : arrivals[(now + left) & ring_mask_])
         for (std::uint32_t i = begin; i < end; ++i)
           all.flights.push_back({left, states_[i].target, entry_at[i],
                                  entry_at[i] == kGone ? states_[i].w * share : share});
-      for (const auto i : lane.echoes[(now + left) & ring_mask_])
+      for (const auto i : worker.echoes[(now + left) & ring_mask_])
         if (entry_at[i] != kGone) all.echoes.push_back({left, states_[i].target, entry_at[i], 0});
     }
   }
@@ -176,30 +176,30 @@ void PlasticSynapses::lay_out(Contents contents, Step now) {
   constexpr std::size_t kOnHugePage = (std::size_t{2} << 20) / sizeof(State) + 1;
   if (size() > kOnHugePage / 4) states_.reserve((size() / kOnHugePage + 1) * kOnHugePage);
   states_.resize(size());
-  for (Lane& lane : lanes_) place_lane(lane, contents);
+  for (Worker& worker : workers_) place_worker(worker, contents);
   queue_flights(contents, now);
   if (has_extras_) extras_.resize(states_.size());
   settled_ = true;
 }
 
-void PlasticSynapses::place_lane(Lane& lane, const Contents& contents) {
-  lane.begin = target_starts_[lane.targets.begin];
-  lane.end = target_starts_[lane.targets.end];
-  std::vector<std::uint32_t> order(lane.end - lane.begin);
-  std::iota(order.begin(), order.end(), lane.begin);
+void PlasticSynapses::place_worker(Worker& worker, const Contents& contents) {
+  worker.begin = target_starts_[worker.targets.begin];
+  worker.end = target_starts_[worker.targets.end];
+  std::vector<std::uint32_t> order(worker.end - worker.begin);
+  std::iota(order.begin(), order.end(), worker.begin);
   sort_by_key(order, ring_mask_ + 1, [&](auto k) { return entries_[k].delay_steps; });
   sort_by_key(order, sources(), [&](auto k) { return entries_[k].source; });
   if (has_extras_) extras_.resize(size());
-  for (std::uint32_t place = lane.begin; const auto k : order) {
+  for (std::uint32_t place = worker.begin; const auto k : order) {
     places_[k] = place;
     states_[place] = contents.states[k];
     if (has_extras_) extras_[place] = contents.extras[k];
     ++place;
   }
-  find_runs(lane, order);
+  find_runs(worker, order);
 }
 
-void PlasticSynapses::find_runs(Lane& lane, std::span<const std::uint32_t> order) const {
+void PlasticSynapses::find_runs(Worker& worker, std::span<const std::uint32_t> order) const {
   const auto continues = [&](std::size_t i) {
     return i > 0 && entries_[order[i]].source == entries_[order[i - 1]].source &&
            entries_[order[i]].delay_steps == entries_[order[i - 1]].delay_steps;
@@ -209,47 +209,47 @@ void PlasticSynapses::find_runs(Lane& lane, std::span<const std::uint32_t> order
   for (std::size_t i = 0; i < order.size(); ++i) runs += continues(i) ? 0 : 1;
   const bool join = order.size() >= 3 * runs;
 
-  lane.runs.clear();
-  lane.run_starts.assign(std::size_t{sources()} + 1, 0);
+  worker.runs.clear();
+  worker.run_starts.assign(std::size_t{sources()} + 1, 0);
   for (std::uint32_t i = 0; i < order.size(); ++i) {
     if (!join || !continues(i)) {
-      lane.runs.push_back({lane.begin + i, 0, entries_[order[i]].delay_steps});
-      ++lane.run_starts[entries_[order[i]].source + 1];
+      worker.runs.push_back({worker.begin + i, 0, entries_[order[i]].delay_steps});
+      ++worker.run_starts[entries_[order[i]].source + 1];
     }
-    lane.runs.back().end = lane.begin + i + 1;
+    worker.runs.back().end = worker.begin + i + 1;
   }
-  std::partial_sum(lane.run_starts.begin(), lane.run_starts.end(), lane.run_starts.begin());
+  std::partial_sum(worker.run_starts.begin(), worker.run_starts.end(), worker.run_starts.begin());
 }
 
 void PlasticSynapses::queue_flights(const Contents& contents, Step now) {
-  for (Lane& lane : lanes_) {
-    lane.arrivals.resize(ring_mask_ + 1);
-    lane.echoes.resize(ring_mask_ + 1);
-    lane.travellers.clear();
-    for (auto& due : lane.arrivals) due.clear();
-    for (auto& due : lane.echoes) due.clear();
+  for (Worker& worker : workers_) {
+    worker.arrivals.resize(ring_mask_ + 1);
+    worker.echoes.resize(ring_mask_ + 1);
+    worker.travellers.clear();
+    for (auto& due : worker.arrivals) due.clear();
+    for (auto& due : worker.echoes) due.clear();
   }
-  const auto lane_of = [&](const Flight& flight) {
-    return std::partition_point(lanes_.begin(), lanes_.end(), [&](const Lane& lane) {
-      return lane.targets.end <= flight.target;
+  const auto worker_of = [&](const Flight& flight) {
+    return std::partition_point(workers_.begin(), workers_.end(), [&](const Worker& worker) {
+      return worker.targets.end <= flight.target;
     });
   };
   for (const Flight& flight : contents.flights) {
     const auto place =
         flight.entry == kGone ? static_cast<std::uint32_t>(states_.size()) : places_[flight.entry];
     if (flight.entry == kGone) states_.push_back({flight.target, 1, 0});
-    lane_of(flight)->arrivals[(now + flight.steps_left) & ring_mask_].push_back(
+    worker_of(flight)->arrivals[(now + flight.steps_left) & ring_mask_].push_back(
         {place, place + 1, flight.share});
   }
   for (const Flight& echo : contents.echoes)
-    lane_of(echo)->echoes[(now + echo.steps_left) & ring_mask_].push_back(places_[echo.entry]);
+    worker_of(echo)->echoes[(now + echo.steps_left) & ring_mask_].push_back(places_[echo.entry]);
 }
 
 void PlasticSynapses::list(Step now, std::vector<std::pair<Synapse, float>>& synapses) const {
   std::vector<std::uint32_t> order(size());
   std::iota(order.begin(), order.end(), 0);
   sort_by_key(order, sources(), [&](auto k) { return entries_[k].source; });
-  const double per_unit = activity_tau_ms_ ? 1 / unit(lanes_[0], now, *activity_tau_ms_) : 0;
+  const double per_unit = activity_tau_ms_ ? 1 / unit(workers_[0], now, *activity_tau_ms_) : 0;
   for (const auto k : order) {
     const Entry& entry = entries_[k];
     synapses.emplace_back(
@@ -259,7 +259,7 @@ void PlasticSynapses::list(Step now, std::vector<std::pair<Synapse, float>>& syn
 }
 
 std::vector<double> PlasticSynapses::sums_by_target() const {
-  // One target's places are in the same order for any lanes. One source's are not.
+  // One target's places are in the same order for any workers. One source's are not.
   std::vector<double> sums(targets());
   for (const State& state : std::span(states_).first(size())) sums[state.target] += state.w;
   return sums;
@@ -277,10 +277,10 @@ void PlasticSynapses::scale_by_target(std::span<const double> factors) {
 }
 
 void PlasticSynapses::scale_by_source(std::span<const double> factors) {
-  for (const Lane& lane : lanes_)
+  for (const Worker& worker : workers_)
     for (std::uint32_t source = 0; source < sources(); ++source)
-      for (std::uint32_t run = lane.run_starts[source]; run < lane.run_starts[source + 1]; ++run)
-        for (std::uint32_t i = lane.runs[run].begin; i < lane.runs[run].end; ++i)
+      for (std::uint32_t run = worker.run_starts[source]; run < worker.run_starts[source + 1]; ++run)
+        for (std::uint32_t i = worker.runs[run].begin; i < worker.runs[run].end; ++i)
           states_[i].w = static_cast<float>(states_[i].w * factors[source]);
 }
 
@@ -308,17 +308,17 @@ void PlasticSynapses::transfer(Archive& archive, Step now) {
   transfer_items(archive, all.extras,
                  [&](Extra& x) { archive(x.x_slow, x.activity, x.delayed.y, x.delayed.y_slow); });
   for (auto* flights : {&all.flights, &all.echoes}) {
-    // Only the order of each target's spikes matters, and only that is free of the lanes.
+    // Only the order of each target's spikes matters, and only that is free of the workers.
     std::stable_sort(flights->begin(), flights->end(),
                      [](const Flight& a, const Flight& b) { return a.target < b.target; });
     transfer_items(archive, *flights,
                    [&](Flight& x) { archive(x.steps_left, x.target, x.entry, x.share); });
   }
   archive.sized(traces_);
-  archive.sized(lanes_[0].resources);
-  archive(lanes_[0].epoch_start);
+  archive.sized(workers_[0].resources);
+  archive(workers_[0].epoch_start);
   if (!archive.reading()) return;
-  Archive::require(lanes_[0].epoch_start >= 0 && lanes_[0].epoch_start <= now,
+  Archive::require(workers_[0].epoch_start >= 0 && workers_[0].epoch_start <= now,
                    "the time of a trace is out of range");
   check(all);
   lay_out(std::move(all), now);

@@ -11,8 +11,8 @@ class Archive;
 /// The plastic synapses of one sign in one set, from one population to another.
 ///
 /// They have two orders. *Entries* are sorted by target, source and age, whatever the threads.
-/// *Places* are sorted by lane, source and delay, so that a spike reads one stretch of memory. A
-/// lane is one thread's targets, with all the state that this thread writes.
+/// *Places* are sorted by worker, source and delay, so that a spike reads one stretch of memory. A
+/// worker is one thread's targets, with all the state that this thread writes.
 ///
 /// Traces never decay. They are kept in units that shrink by the same factor instead, and are
 /// brought back to scale once in an *epoch*. So a step without spikes costs nothing.
@@ -34,16 +34,16 @@ class PlasticSynapses {
   std::uint32_t sources() const { return sources_.end - sources_.begin; }
   std::uint32_t targets() const { return targets_.end - targets_.begin; }
 
-  // Each step, each lane's thread calls these two. They are in spike_timing.cpp.
+  // Each step, each worker's thread calls these two. They are in spike_timing.cpp.
   /// Before the neurons move: adds what arrives at `step` to the inbox row that they will read.
-  void transmit(std::size_t lane, Step step, float* inbox_row, PlasticitySwitches on);
+  void transmit(std::size_t worker, Step step, float* inbox_row, PlasticitySwitches on);
   /// After it: takes the sorted slots of all neurons that fired at `step`.
-  void learn(std::size_t lane, Step step, std::span<const std::uint32_t> fired,
+  void learn(std::size_t worker, Step step, std::span<const std::uint32_t> fired,
              PlasticitySwitches on);
 
   /// Takes new numbers for the same rules. Weights and traces stay.
   void change(const Plasticity& rules, Step now);
-  /// One lane between each two of these slots.
+  /// One worker between each two of these slots.
   void divide(std::span<const std::uint32_t> borders, Step now);
 
   // These take effect at settle(). Until then, entries keep their numbers.
@@ -109,7 +109,7 @@ class PlasticSynapses {
   };
   using ArrivalRing = std::vector<std::vector<Arrival>>;
 
-  struct alignas(64) Lane {
+  struct alignas(64) Worker {
     SlotRange targets;                      ///< In neurons.
     std::uint32_t begin = 0, end = 0;       ///< Places.
     std::vector<std::uint32_t> run_starts;  ///< By source.
@@ -121,7 +121,7 @@ class PlasticSynapses {
     /// Long delays would spread a spike over more of the ring than a cache holds. So it is queued
     /// a stretch of time ahead, and waits here for the next, in the order of sending.
     std::vector<Traveller> travellers;
-    // These two are the same in all lanes.
+    // These two are the same in all workers.
     std::vector<Resources> resources;
     Step epoch_start = 0;
   };
@@ -131,7 +131,7 @@ class PlasticSynapses {
     std::uint32_t steps_left = 0, target = 0, entry = 0;
     float share = 0;
   };
-  /// The synapses in the order of entries, in a form that no division into lanes affects.
+  /// The synapses in the order of entries, in a form that no division into workers affects.
   struct Contents {
     std::vector<Entry> entries;
     std::vector<State> states;
@@ -142,25 +142,25 @@ class PlasticSynapses {
   void take_rules(const Plasticity& rules);
   Contents contents(Step now) const;
   void lay_out(Contents contents, Step now);
-  void place_lane(Lane& lane, const Contents& contents);
-  void find_runs(Lane& lane, std::span<const std::uint32_t> order) const;
+  void place_worker(Worker& worker, const Contents& contents);
+  void find_runs(Worker& worker, std::span<const std::uint32_t> order) const;
   void queue_flights(const Contents& contents, Step now);
   void check(const Contents& contents) const;
 
   /// What a trace of 1 is kept as.
-  double unit(const Lane& lane, Step step, double tau_ms) const {
-    return std::exp(static_cast<double>(step - lane.epoch_start) * dt_ms_ / tau_ms);
+  double unit(const Worker& worker, Step step, double tau_ms) const {
+    return std::exp(static_cast<double>(step - worker.epoch_start) * dt_ms_ / tau_ms);
   }
-  void start_epoch(Lane& lane, Step step);
+  void start_epoch(Worker& worker, Step step);
   /// Queues its arrivals up to the step `until`. True if that was the last of them.
-  bool queue(const Lane& lane, Traveller& spike, Step until, ArrivalRing& ring) const;
-  void send(Lane& lane, Step step, std::uint32_t source, PlasticitySwitches on);
+  bool queue(const Worker& worker, Traveller& spike, Step until, ArrivalRing& ring) const;
+  void send(Worker& worker, Step step, std::uint32_t source, PlasticitySwitches on);
   template <bool kTransmit>
-  void depress(const Lane& lane, Step step, std::span<const Arrival> arrivals, float* cells,
+  void depress(const Worker& worker, Step step, std::span<const Arrival> arrivals, float* cells,
                bool learning);
-  void potentiate(Lane& lane, Step step, std::span<const std::uint32_t> fired, bool learning);
+  void potentiate(Worker& worker, Step step, std::span<const std::uint32_t> fired, bool learning);
   /// Enters the targets' spikes in their traces, which potentiate() reads.
-  void trace_targets(Lane& lane, Step step, std::span<const std::uint32_t> fired);
+  void trace_targets(Worker& worker, Step step, std::span<const std::uint32_t> fired);
 
   std::uint32_t from_, to_;
   SlotRange sources_, targets_;
@@ -181,7 +181,7 @@ class PlasticSynapses {
   AlignedVector<State> states_;  // Removed synapses that a spike still travels on come last.
   std::vector<Extra> extras_;
   std::vector<TargetTraces> traces_;
-  std::vector<Lane> lanes_;
+  std::vector<Worker> workers_;
   std::size_t ring_mask_ = 0;
   bool settled_ = true;
 };

@@ -106,31 +106,31 @@ bool depresses_on_arrival(const Stdp& stdp) {
 
 }  // namespace
 
-void PlasticSynapses::start_epoch(Lane& lane, Step step) {
-  const auto left = [&](double tau_ms) { return static_cast<float>(1 / unit(lane, step, tau_ms)); };
+void PlasticSynapses::start_epoch(Worker& worker, Step step) {
+  const auto left = [&](double tau_ms) { return static_cast<float>(1 / unit(worker, step, tau_ms)); };
   const float x = left(stdp_.tau_plus_ms), x_slow = left(stdp_.tau_x_ms),
               activity = left(activity_tau_ms_.value_or(kUnbounded));
   const auto shrink = [y = left(stdp_.tau_minus_ms),
                        y_slow = left(stdp_.tau_y_ms)](TargetTraces& traces) {
     traces = {traces.y * y, traces.y_slow * y_slow};
   };
-  for (std::uint32_t i = lane.begin; i < lane.end; ++i) states_[i].x *= x;
-  for (std::uint32_t i = lane.begin; has_extras_ && i < lane.end; ++i) {
+  for (std::uint32_t i = worker.begin; i < worker.end; ++i) states_[i].x *= x;
+  for (std::uint32_t i = worker.begin; has_extras_ && i < worker.end; ++i) {
     extras_[i].x_slow *= x_slow;
     extras_[i].activity *= activity;
     shrink(extras_[i].delayed);
   }
-  for (std::uint32_t n = lane.targets.begin; n < lane.targets.end; ++n) shrink(traces_[n]);
-  lane.epoch_start = step;
+  for (std::uint32_t n = worker.targets.begin; n < worker.targets.end; ++n) shrink(traces_[n]);
+  worker.epoch_start = step;
 }
 
 template <bool kTransmit>
-void PlasticSynapses::depress(const Lane& lane, Step step, std::span<const Arrival> arrivals,
+void PlasticSynapses::depress(const Worker& worker, Step step, std::span<const Arrival> arrivals,
                               float* cells, bool learning) {
   if (arrivals.empty()) return;
-  const double y_unit = unit(lane, step, stdp_.tau_minus_ms);
-  const double x_slow_unit = stdp_.a3_minus != 0 ? unit(lane, step, stdp_.tau_x_ms) : 1;
-  const auto x_unit = static_cast<float>(unit(lane, step, stdp_.tau_plus_ms));
+  const double y_unit = unit(worker, step, stdp_.tau_minus_ms);
+  const double x_slow_unit = stdp_.a3_minus != 0 ? unit(worker, step, stdp_.tau_x_ms) : 1;
+  const auto x_unit = static_cast<float>(unit(worker, step, stdp_.tau_plus_ms));
 
   with_update<false>(stdp_, learning, has_extras_, power_, [&](auto update, auto has_extras) {
     // Copies, because the compiler must take any store of a float for a change to a member.
@@ -165,21 +165,21 @@ void PlasticSynapses::depress(const Lane& lane, Step step, std::span<const Arriv
   });
 }
 
-void PlasticSynapses::potentiate(Lane& lane, Step step, std::span<const std::uint32_t> fired,
+void PlasticSynapses::potentiate(Worker& worker, Step step, std::span<const std::uint32_t> fired,
                                  bool learning) {
   const bool dendritic = stdp_.delay == Stdp::Delay::dendritic;
-  auto& echoes = lane.echoes[step & ring_mask_];
+  auto& echoes = worker.echoes[step & ring_mask_];
   if (dendritic)
     for (const auto slot : fired)
       for (auto k = first_onto(slot - targets_.begin); k < first_onto(slot - targets_.begin + 1);
            ++k)
-        lane.echoes[(step + entries_[k].delay_steps) & ring_mask_].push_back(places_[k]);
+        worker.echoes[(step + entries_[k].delay_steps) & ring_mask_].push_back(places_[k]);
   if (dendritic ? echoes.empty() : fired.empty()) return;
 
-  const double x_unit = unit(lane, step, stdp_.tau_plus_ms);
-  const double y_slow_unit = unit(lane, step, stdp_.tau_y_ms);
+  const double x_unit = unit(worker, step, stdp_.tau_plus_ms);
+  const double y_slow_unit = unit(worker, step, stdp_.tau_y_ms);
   const auto activity_gain =
-      static_cast<float>(activity_tau_ms_ ? unit(lane, step, *activity_tau_ms_) / x_unit : 0);
+      static_cast<float>(activity_tau_ms_ ? unit(worker, step, *activity_tau_ms_) / x_unit : 0);
   const auto gain_of = [&](const TargetTraces& traces) {
     return static_cast<float>((stdp_.a_plus + stdp_.a3_plus * traces.y_slow / y_slow_unit) /
                               x_unit);
@@ -223,13 +223,13 @@ void PlasticSynapses::potentiate(Lane& lane, Step step, std::span<const std::uin
   }
 }
 
-void PlasticSynapses::trace_targets(Lane& lane, Step step, std::span<const std::uint32_t> fired) {
+void PlasticSynapses::trace_targets(Worker& worker, Step step, std::span<const std::uint32_t> fired) {
   const bool dendritic = stdp_.delay == Stdp::Delay::dendritic;
-  auto& echoes = lane.echoes[step & ring_mask_];
+  auto& echoes = worker.echoes[step & ring_mask_];
   if (dendritic ? echoes.empty() : fired.empty()) return;
   const auto enter =
-      [y = static_cast<float>(unit(lane, step, stdp_.tau_minus_ms)),
-       y_slow = static_cast<float>(unit(lane, step, stdp_.tau_y_ms)),
+      [y = static_cast<float>(unit(worker, step, stdp_.tau_minus_ms)),
+       y_slow = static_cast<float>(unit(worker, step, stdp_.tau_y_ms)),
        kept = stdp_.pairing == Stdp::Pairing::all_to_all ? 1.F : 0.F](TargetTraces& traces) {
         traces = {traces.y * kept + y, traces.y_slow * kept + y_slow};
       };
@@ -241,82 +241,82 @@ void PlasticSynapses::trace_targets(Lane& lane, Step step, std::span<const std::
   echoes.clear();
 }
 
-bool PlasticSynapses::queue(const Lane& lane, Traveller& spike, Step until,
+bool PlasticSynapses::queue(const Worker& worker, Traveller& spike, Step until,
                             ArrivalRing& ring) const {
   const auto [sent, next, end, share] = spike;
   const std::size_t mask = ring_mask_;
-  const Run *run = lane.runs.data() + next, *const last = lane.runs.data() + end;
+  const Run *run = worker.runs.data() + next, *const last = worker.runs.data() + end;
   for (auto* const due = ring.data(); run != last && sent + run->delay_steps <= until; ++run) {
     Arrival& arrival = due[(sent + run->delay_steps) & mask].emplace_back();
     arrival.begin = run->begin;
     arrival.end = run->end;
     arrival.share = share;
   }
-  spike.next = static_cast<std::uint32_t>(run - lane.runs.data());
+  spike.next = static_cast<std::uint32_t>(run - worker.runs.data());
   return run == last;
 }
 
-void PlasticSynapses::send(Lane& lane, Step step, std::uint32_t source, PlasticitySwitches on) {
+void PlasticSynapses::send(Worker& worker, Step step, std::uint32_t source, PlasticitySwitches on) {
   float share = 1;
   if (short_term_) {
-    const double released = lane.resources[source].release(*short_term_, step, dt_ms_);
+    const double released = worker.resources[source].release(*short_term_, step, dt_ms_);
     share = static_cast<float>(on.short_term ? released : short_term_->u);
   }
-  const std::span runs(lane.runs.data() + lane.run_starts[source],
-                       lane.runs.data() + lane.run_starts[source + 1]);
+  const std::span runs(worker.runs.data() + worker.run_starts[source],
+                       worker.runs.data() + worker.run_starts[source + 1]);
   if (runs.empty()) return;
   const Step longest = static_cast<Step>(ring_mask_);
   const Step until =
       longest < 4 * kStretchSteps ? step + longest : step - step % kStretchSteps + kStretchSteps;
-  Traveller spike{step, lane.run_starts[source], lane.run_starts[source + 1], share};
-  if (!queue(lane, spike, until, lane.arrivals)) lane.travellers.push_back(spike);
+  Traveller spike{step, worker.run_starts[source], worker.run_starts[source + 1], share};
+  if (!queue(worker, spike, until, worker.arrivals)) worker.travellers.push_back(spike);
   if (stdp_.delay != Stdp::Delay::axonal)
-    lane.sent.push_back({runs.front().begin, runs.back().end, share});
+    worker.sent.push_back({runs.front().begin, runs.back().end, share});
 }
 
-void PlasticSynapses::transmit(std::size_t lane_index, Step step, float* inbox_row,
+void PlasticSynapses::transmit(std::size_t worker_index, Step step, float* inbox_row,
                                PlasticitySwitches on) {
-  Lane& lane = lanes_[lane_index];
-  if (step - lane.epoch_start >= epoch_steps_) start_epoch(lane, step);
-  const auto& arrivals = lane.arrivals[step & ring_mask_];
+  Worker& worker = workers_[worker_index];
+  if (step - worker.epoch_start >= epoch_steps_) start_epoch(worker, step);
+  const auto& arrivals = worker.arrivals[step & ring_mask_];
   float* const cells = inbox_row + first_cell_;
   if (traced_ && depresses_on_arrival(stdp_))
-    return depress<true>(lane, step, arrivals, cells, learns_ && on.stdp);
+    return depress<true>(worker, step, arrivals, cells, learns_ && on.stdp);
   const float sign = negative_ ? -1 : 1;
   for (const auto [begin, end, share] : arrivals)
     for (const State& state : std::span(states_).subspan(begin, end - begin))
       cells[state.target] += state.w * (sign * share);
 }
 
-void PlasticSynapses::learn(std::size_t lane_index, Step step, std::span<const std::uint32_t> fired,
+void PlasticSynapses::learn(std::size_t worker_index, Step step, std::span<const std::uint32_t> fired,
                             PlasticitySwitches on) {
-  Lane& lane = lanes_[lane_index];
-  auto& arrivals = lane.arrivals[step & ring_mask_];
-  lane.sent.clear();
+  Worker& worker = workers_[worker_index];
+  auto& arrivals = worker.arrivals[step & ring_mask_];
+  worker.sent.clear();
   if (step % kStretchSteps == 0) {
-    for (Traveller& spike : lane.travellers)
-      queue(lane, spike, step + kStretchSteps, lane.arrivals);
-    std::erase_if(lane.travellers, [](const Traveller& spike) { return spike.next == spike.end; });
+    for (Traveller& spike : worker.travellers)
+      queue(worker, spike, step + kStretchSteps, worker.arrivals);
+    std::erase_if(worker.travellers, [](const Traveller& spike) { return spike.next == spike.end; });
   }
-  for (const auto slot : slots_within(fired, sources_)) send(lane, step, slot - sources_.begin, on);
+  for (const auto slot : slots_within(fired, sources_)) send(worker, step, slot - sources_.begin, on);
   if (traced_) {
     const bool learning = learns_ && on.stdp;
     const auto own = slots_within(
-        fired, {targets_.begin + lane.targets.begin, targets_.begin + lane.targets.end});
+        fired, {targets_.begin + worker.targets.begin, targets_.begin + worker.targets.end});
     // Each end's spike pairs with whatever has entered the other end's trace by its turn.
     const bool target_first = stdp_.simultaneous != Stdp::Simultaneous::potentiate;
     const bool depresses = stdp_.simultaneous == Stdp::Simultaneous::depress;
-    if (target_first) potentiate(lane, step, own, learning);
-    if (depresses) trace_targets(lane, step, own);
+    if (target_first) potentiate(worker, step, own, learning);
+    if (depresses) trace_targets(worker, step, own);
     if (!depresses_on_arrival(stdp_))
-      depress<false>(lane, step, stdp_.delay == Stdp::Delay::axonal ? arrivals : lane.sent, nullptr,
+      depress<false>(worker, step, stdp_.delay == Stdp::Delay::axonal ? arrivals : worker.sent, nullptr,
                      learning);
-    if (!target_first) potentiate(lane, step, own, learning);
-    if (!depresses) trace_targets(lane, step, own);
+    if (!target_first) potentiate(worker, step, own, learning);
+    if (!depresses) trace_targets(worker, step, own);
   }
   arrivals.clear();
   if (size() <= kCachedSynapses) return;
-  for (const Arrival& next : lane.arrivals[(step + 1) & ring_mask_])
+  for (const Arrival& next : worker.arrivals[(step + 1) & ring_mask_])
     for (std::uint32_t i = next.begin; i < next.end; i += 64 / sizeof(State))
       __builtin_prefetch(&states_[i], 1, 2);
 }

@@ -114,10 +114,10 @@ void Projection::build(const Network& network, const Places& places, std::uint64
   const auto apart_mm = [&](std::uint32_t source, std::uint32_t target) {
     return by_distance ? distance_mm(places, {from_, source}, {to_, target}) : 0;
   };
-  random::Stream sign_luck(seed, "sign");
+  random::Stream sign_stream(seed, "sign");
   const double inhibitory_share = connection.inhibitory_share;
   const auto with_sign = [&](double weight) {
-    return inhibitory_share > 0 && sign_luck.uniform() < inhibitory_share ? -weight : weight;
+    return inhibitory_share > 0 && sign_stream.uniform() < inhibitory_share ? -weight : weight;
   };
 
   if (const auto* listed = std::get_if<Listed>(&connection.rule)) {
@@ -144,15 +144,15 @@ void Projection::build(const Network& network, const Places& places, std::uint64
   const bool one_delay = delay.shortest() == delay.longest(reach_mm);
   if (one_weight && one_delay) return delay_range_.include(delay_, delay_);
   reserve_values(!one_weight, one_delay ? 0 : delay.longest(reach_mm));
-  random::Stream weight_luck(seed, "weight"), delay_luck(seed, "delay");
+  random::Stream weight_stream(seed, "weight"), delay_stream(seed, "delay");
   for (Part& part : parts_)
     for (std::uint32_t row = 0; row < part.row_count(); ++row)
       for (std::size_t i = part.row_starts[row]; i < part.row_starts[row + 1]; ++i) {
         stop_if_cancelled();
         const std::uint32_t target = part.slots.begin - first_target_slot_ + part.targets[i];
         set_synapse(
-            part, i, with_sign(weight(weight_luck)),
-            one_delay ? delay_ : delay(delay_luck, apart_mm(part.first_source + row, target)));
+            part, i, with_sign(weight(weight_stream)),
+            one_delay ? delay_ : delay(delay_stream, apart_mm(part.first_source + row, target)));
       }
 }
 

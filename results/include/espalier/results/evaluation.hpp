@@ -31,6 +31,12 @@ enum class Phase {
 
 std::string_view name_of(Phase phase);
 
+/// How an evaluation ended. Structs and files hold its name, since an optimizee may add its own.
+enum class Status { ok, runaway, timeout, failed, stopped };
+
+std::string name_of(Status status);
+inline bool operator==(const std::string& name, Status status) { return name == name_of(status); }
+
 /// What a network's run says beside its numbers.
 struct Diagnosis {
   std::string verdict;  ///< On its stability. Empty unless the run ended ok.
@@ -61,7 +67,7 @@ struct Evaluation {
   Diagnosis diagnosis;
   bool first_format = false;  ///< It was stored in format 1, which lacks the three above.
 
-  bool ok() const { return status == "ok"; }
+  bool ok() const { return status == Status::ok; }
 };
 
 /// The mean of one individual's evaluations.

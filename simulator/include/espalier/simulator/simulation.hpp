@@ -169,7 +169,7 @@ class Simulation {
   void set_recorders(Recorders recorders);
 
   /// Goes on with other numbers: growth rules, neuron parameters, inputs, fixed connections (drawn
-  /// again with the same luck) or the rewiring interval. A synapse type's weight and delay reach
+  /// again from the same random numbers) or the rewiring interval. A synapse type's weight and delay reach
   /// the synapses made from now on, and a constant weight also those that had the old one. Starting
   /// values have no effect. Throws InvalidNetwork for what find_problems_in_change() finds.
   void change(const Network& network);
@@ -189,7 +189,7 @@ class Simulation {
                       double current_pa);
   /// These neurons never fire or grow again, and lose their grown synapses.
   void lesion(std::size_t population, std::span<const std::uint32_t> neurons);
-  /// Gives Poisson input and rewiring new luck from now on. What was built stays.
+  /// Gives Poisson input and rewiring new random numbers from now on. What was built stays.
   void reseed(std::uint64_t seed);
   /// Takes over the whole state of another simulation of the same network and seed, much faster
   /// than through save(). Recorders stay. Throws std::invalid_argument.

@@ -1,0 +1,153 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <map>
+
+#include "espalier/experiments/stored_campaign.hpp"
+#include "platform/interrupt.hpp"
+#include "spec_flags.hpp"
+
+namespace espalier::cli {
+namespace {
+
+std::vector<experiments::VariedRange> varied_ranges(const Arguments& arguments) {
+  std::vector<experiments::VariedRange> ranges;
+  for (const auto& text : arguments.texts("--vary")) {
+    const auto equals = text.rfind('='), colon = text.rfind(':');
+    const bool formed = equals != std::string::npos && colon != std::string::npos && equals < colon;
+    const auto min =
+        formed ? parse_number(text.substr(equals + 1, colon - equals - 1)) : std::nullopt;
+    const auto max = formed ? parse_number(text.substr(colon + 1)) : std::nullopt;
+    if (!min || !max) {
+      throw std::invalid_argument(
+          fmt::format("--vary: found \"{}\"; expected NAME=MIN:MAX, such as target_e=3:8", text));
+    }
+    const std::string name = text.substr(0, equals);
+    if (std::any_of(ranges.begin(), ranges.end(),
+                    [&](auto& other) { return other.name == name; })) {
+      throw std::invalid_argument(fmt::format("--vary: {} is given twice; keep one", name));
+    }
+    ranges.push_back({name, *min, *max});
+  }
+  return ranges;
+}
+
+std::string spread_table(const std::vector<results::Evaluation>& rows) {
+  std::vector<std::pair<std::string, std::vector<double>>> series{{"fitness", {}}};
+  std::size_t width = 0;
+  const auto add = [&](const std::string& name, double value) {
+    auto found =
+        std::find_if(series.begin(), series.end(), [&](auto& s) { return s.first == name; });
+    if (found == series.end()) found = series.insert(found, {name, {}});
+    found->second.push_back(value);
+    width = std::max(width, name.size());
+  };
+  for (const auto& row : rows) {
+    if (!row.fitness) continue;
+    add("fitness", *row.fitness);
+    for (const auto& [name, cost] : row.costs) {
+      add("costs." + name, cost);
+      if (const auto value = results::find_number(row.measures, name))
+        add("measures." + name, *value);
+    }
+    for (const auto& [name, rate] : row.spike_rates_hz) add("spike_rate_hz." + name, rate);
+    for (const auto& [name, rate] : row.rates_hz) add("rate_hz." + name, rate);
+  }
+  if (series.front().second.empty()) return "";
+  std::string text = fmt::format("{:<{}} {:>11} {:>11} {:>11} {:>11} {:>11}\n", "", width, "mean",
+                                 "sd", "min", "median", "max");
+  for (const auto& [name, values] : series) {
+    const auto spread = experiments::spread_of(values).value_or(experiments::Spread{});
+    text += fmt::format("{:<{}} {:>11.4g} {:>11.4g} {:>11.4g} {:>11.4g} {:>11.4g}\n", name, width,
+                        spread.mean, spread.sd, spread.min, spread.median, spread.max);
+  }
+  return text;
+}
+
+/// For a network: what its rates mean, and the verdicts on its stability.
+std::string network_lines(const std::vector<results::Evaluation>& rows) {
+  std::map<std::string, std::pair<std::size_t, std::string>> verdicts;
+  for (const auto& row : rows) {
+    const auto& verdict = row.diagnosis.verdict;
+    const auto& reasons = row.diagnosis.reasons;
+    if (!row.ok() || verdict.empty()) continue;
+    const bool explained = verdict != "steady" && !reasons.empty();
+    ++verdicts.try_emplace(verdict, 0, explained ? "; the first: " + reasons[0] : "")
+          .first->second.first;
+  }
+  if (verdicts.empty()) return "";
+  std::string text =
+      "spike_rate_hz is the rate reached, counted over a run's last quarter.\n"
+      "rate_hz is the slow rate trace at its end, which starts at 0 and lags.\nStability:\n";
+  for (const auto& [verdict, runs] : verdicts) {
+    text += fmt::format("  {} {}{}\n", runs.first, verdict, runs.second);
+  }
+  return text;
+}
+
+std::string failure_lines(const std::vector<results::Evaluation>& rows) {
+  std::map<std::string, std::pair<std::size_t, std::string>> causes;
+  std::size_t failed = 0;
+  for (const auto& row : rows) {
+    if (row.ok()) continue;
+    ++failed;
+    ++causes.try_emplace(row.status, 0, row.reason).first->second.first;
+  }
+  std::string text = fmt::format("{} of {} runs failed ({:.3g}%)\n", failed, rows.size(),
+                                 100.0 * failed / rows.size());
+  for (const auto& [status, cause] : causes) {
+    text += fmt::format("  {} {}; the first: {}\n", cause.first, status, cause.second);
+  }
+  return text;
+}
+
+int validate_folder(const Arguments& arguments) {
+  const platform::Interrupt interrupt;
+  const int threads = thread_count(arguments);
+  const auto seeds = static_cast<int>(arguments.whole_number("--seeds", 1, 1'000'000).value_or(20));
+  const auto vary = varied_ranges(arguments);
+  const std::filesystem::path folder = arguments.texts("DIR").at(0);
+  const results::StoreReader store(folder);
+  const auto file = folder / "robustness.csv", summary = folder / "robustness.json";
+  experiments::check_validation_file(file);
+  experiments::check_validation_file(summary);
+  const auto spec = experiments::stored_spec(store);
+  const auto point = experiments::best_point(store);
+  const auto optimizee = experiments::make_optimizee(spec);
+  const auto rows =
+      experiments::validate(spec, point, *experiments::make_thread_evaluator(*optimizee, threads),
+                            seeds, vary, &interrupt.flag());
+
+  std::string text = store.state().finished ? "The winner" : "The best so far";
+  for (const auto& [name, value] : point) text += fmt::format(", {} = {:.6g}", name, value);
+  text += fmt::format(", on {} fresh seeds", seeds);
+  for (const auto& range : vary) {
+    text += fmt::format(", {} from {} to {}", range.name, range.min, range.max);
+  }
+  std::fputs(
+      (text + ":\n" + spread_table(rows) + network_lines(rows) + failure_lines(rows)).c_str(),
+      stdout);
+  experiments::write_validation(file, rows);
+  experiments::write_validation_summary(summary, point, rows);
+  for (const auto& warning : rows.front().diagnosis.warnings)
+    print_warning("in the first run, " + warning);
+  std::printf("Each run is in %s, and the means in %s\n", file.c_str(), summary.c_str());
+  return kExitDone;
+}
+
+}  // namespace
+
+Command validate_command() {
+  return {"validate",
+          "Tell how robust a campaign's winner is, on fresh seeds and tasks",
+          {campaign_argument(),
+           {"--seeds", "N", "How many runs (default: 20)"},
+           {"--vary", "NAME=MIN:MAX", "Draw a variable anew for each run; may be repeated", true},
+           threads_flag()},
+          {"espalier validate runs/search --seeds 50",
+           "espalier validate runs/search --seeds 50 --vary target_e=2:10"},
+          validate_folder};
+}
+
+}  // namespace espalier::cli

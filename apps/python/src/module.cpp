@@ -1,0 +1,51 @@
+#include "bindings.hpp"
+#include "espalier/cli/main.hpp"
+#include "espalier/experiments/cores.hpp"
+#include "espalier/experiments/optimizee.hpp"
+#include "espalier/experiments/report.hpp"
+
+namespace espalier::python {
+namespace {
+
+void bind_spec(py::module_& module) {
+  using experiments::Spec;
+  using Text = std::optional<std::string>;
+  py::class_<Spec>(module, "Spec")
+      .def(py::init([](const std::filesystem::path& place, const Text& text, const Text& seed,
+                       const std::vector<std::string>& assignments, const Text& generations,
+                       bool own_model) {
+        auto overrides = experiments::parse_overrides(seed, assignments, generations);
+        overrides.own_model = own_model;
+        return text ? Spec::parse(*text, place, overrides, "spec") : Spec::load(place, overrides);
+      }))
+      .def_property_readonly("warnings", &Spec::warnings);
+}
+
+void bind_module(py::module_& module) {
+  module.attr("version") = ESPALIER_VERSION;
+  module.attr("kMostThreads") = experiments::kMostThreads;
+  py::register_exception<experiments::BadInput>(module, "SpecError", PyExc_ValueError)
+      .attr("__module__") = "espalier";
+  py::register_exception_translator([](std::exception_ptr error) {  // NOLINT(performance-*)
+    try {
+      if (error) std::rethrow_exception(error);
+    } catch (const experiments::Interrupted&) {
+      PyErr_SetNone(PyExc_KeyboardInterrupt);
+    }
+  });
+  const py::call_guard<py::gil_scoped_release> without_gil;
+  module.def("main", &cli::main, without_gil);
+  module.def("usable_cores", [] { return experiments::usable_cores(); });
+  module.def(
+      "write_report",
+      [](const std::filesystem::path& folder) { experiments::write_report(folder); }, without_gil);
+  bind_spec(module);
+  bind_runs(module);
+  bind_stepping(module);
+  bind_ask_tell(module);
+}
+
+}  // namespace
+}  // namespace espalier::python
+
+PYBIND11_MODULE(_core, module) { espalier::python::bind_module(module); }

@@ -1,0 +1,112 @@
+// Joining and leaving the job, and the ranks that serve.
+#include "espalier/experiments/cluster.hpp"
+
+#include <fmt/format.h>
+
+#include "cluster/workers.hpp"
+#include "platform/transport.hpp"
+#include "cluster/wire.hpp"
+#include "seeded_tasks.hpp"
+#include "progress_meter.hpp"
+#include "espalier/experiments/cores.hpp"
+
+namespace espalier::experiments {
+namespace {
+
+/// Drops other messages. False if they did not all come in time.
+template <class Awaited>
+bool await_messages(Transport& transport, int count, double patience_s) {
+  const campaign::Stopwatch clock;
+  for (campaign::PollingPace pace; count > 0 && clock.seconds() < patience_s;) {
+    const auto message = transport.receive();
+    if (message && std::holds_alternative<Awaited>(wire::decode(message->bytes))) --count;
+    std::this_thread::sleep_for(pace.next(message.has_value()));
+  }
+  return count == 0;
+}
+
+void serve_until_dismissed(Transport& transport, campaign::Workers& workers,
+                           const std::atomic<bool>* cancel) {
+  std::shared_ptr<const Race> race;
+  campaign::PollingPace pace;
+  for (bool busy = true; cancel == nullptr || !cancel->load();) {
+    auto finished = workers.collect(pace.next(busy));
+    busy = !finished.empty();
+    for (auto& each : finished) transport.send(0, wire::encode(std::move(each)));
+    while (const auto message = transport.receive()) {
+      busy = true;
+      auto content = wire::decode(message->bytes);
+      if (std::holds_alternative<wire::Dismissal>(content)) return;
+      if (auto* next = std::get_if<Race>(&content)) {
+        race = std::make_shared<const Race>(std::move(*next));
+        continue;
+      }
+      const auto& job = std::get<wire::Job>(content);
+      workers.start(job.trial,
+                  {campaign::to_variables(job.variables), job.seed, job.raced ? race : nullptr},
+                  job.threads);
+    }
+  }
+  throw Interrupted();
+}
+
+}  // namespace
+
+std::unique_ptr<Cluster> Cluster::join() {
+  const long ranks = launched_ranks();
+  if (ranks <= 1) return nullptr;
+  auto cluster = std::make_unique<Cluster>(load_mpi_transport(ranks));
+  if (cluster->size() > 1) return cluster;
+  throw std::runtime_error(fmt::format(
+      "started as one of {} ranks, but MPI does not connect them. Use `srun --mpi=pmix`, or the "
+      "mpirun of the MPI that Espalier was built with; or set ESPALIER_MPI=off if each rank has a "
+      "campaign of its own",
+      ranks));
+}
+
+Cluster::Cluster(std::unique_ptr<Transport> transport) : transport_(std::move(transport)) {}
+
+Cluster::~Cluster() {
+  // Where the parting fails, a rank has died. Leaving MPI unfinished makes the launcher end the
+  // rest.
+  try {
+    if (rank() == 0) {
+      for (int other = 1; other < size(); ++other) {
+        transport_->send(other, wire::encode(wire::Dismissal{}));
+      }
+      if (!await_messages<wire::Goodbye>(*transport_, size() - 1, 30)) return;
+    } else {
+      if (!dismissed_ && !await_messages<wire::Dismissal>(*transport_, 1, 60)) return;
+      transport_->send(0, wire::encode(wire::Goodbye{}));
+    }
+    transport_->finish();
+  } catch (const std::exception&) {
+    return;
+  }
+}
+
+int Cluster::rank() const { return transport_->rank(); }
+int Cluster::size() const { return transport_->size(); }
+int Cluster::usable_cores() const {
+  return experiments::usable_cores(transport_->ranks_sharing_cores());
+}
+
+void Cluster::serve(const Spec& spec, const Optimizee& optimizee, int threads,
+                    const std::atomic<bool>* cancel) {
+  transport_->send(0, wire::encode(wire::own_hello(spec, threads)));
+  try {
+    campaign::Workers workers(optimizee, threads);
+    serve_until_dismissed(*transport_, workers, cancel);
+    dismissed_ = true;
+  } catch (const Interrupted&) {
+    transport_->send(0, wire::encode(wire::Trouble{.interrupted = true}));
+  } catch (const std::exception& error) {
+    decline(error.what());
+  }
+}
+
+void Cluster::decline(const std::string& reason) {
+  transport_->send(0, wire::encode(wire::Trouble{.reason = reason}));
+}
+
+}  // namespace espalier::experiments

@@ -1,0 +1,198 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "optimizees.hpp"
+#include "racing.hpp"
+#include "espalier/experiments/simulate.hpp"
+#include "run/run_estimate.hpp"
+
+namespace espalier::experiments::campaign {
+namespace {
+
+Score score_of_run(const RunOutcome& outcome, const fitness::Stability& stability) {
+  if (outcome.status == RunStatus::running) throw Interrupted();
+  Score score{.status = std::string(to_string(outcome.status)),
+              .reason = outcome.reason,
+              .fitness = outcome.fitness,
+              .costs = outcome.costs,
+              .simulated_s = outcome.simulated_s,
+              .measures = outcome.measures,
+              .diagnosis = {.warnings = outcome.warnings}};
+  if (outcome.status == RunStatus::ok) {
+    score.diagnosis.verdict = fitness::to_string(stability.verdict);
+    score.diagnosis.reasons = stability.reasons;
+  }
+  for (const auto& population : outcome.populations) {
+    score.rates_hz.emplace_back(population.name, population.rate_hz);
+    score.spike_rates_hz.emplace_back(population.name, population.spike_rate_hz);
+    if (population.target_hz) score.targets_hz.emplace_back(population.name, *population.target_hz);
+  }
+  return score;
+}
+
+Score score_at_end(ScenarioRun& run) {
+  const RunOutcome outcome = run.finish();
+  return score_of_run(outcome,
+                      outcome.status == RunStatus::ok ? run.stability() : fitness::Stability{});
+}
+
+bool element_grew(const std::string& name, const simulator::Network& network,
+                  const simulator::Sample& before, const simulator::Sample& now) {
+  for (std::size_t p = 0; p < network.populations.size(); ++p) {
+    const auto& elements = network.populations[p].elements;
+    for (std::size_t e = 0; e < elements.size(); ++e) {
+      if (elements[e].name == name &&
+          now.populations[p].mean_z[e] > before.populations[p].mean_z[e]) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+/// Whether there is no synapse yet, while the elements for one are growing.
+bool wiring_to_come(const simulator::Network& network, const simulator::Sample& before,
+                    const simulator::Sample& now) {
+  const auto none = [](std::uint64_t count) { return count == 0; };
+  if (!network.rewiring || !std::all_of(now.synapses.begin(), now.synapses.end(), none))
+    return false;
+  const auto& types = network.rewiring->types;
+  return std::any_of(types.begin(), types.end(), [&](const simulator::SynapseType& type) {
+    return element_grew(type.pre, network, before, now) &&
+           element_grew(type.post, network, before, now);
+  });
+}
+
+/// Whether the run has yet to show what it can do. `before` is of the last checkpoint.
+bool waiting_to_start(const ScenarioRun& run, const std::optional<TraceRow>& before, bool early) {
+  const auto& protocol = run.scenario().protocol;
+  if (!protocol.empty() && protocol.back().step >= run.now()) return true;
+  const auto& row = run.latest_row();
+  if (!row) return true;
+  return early && before && wiring_to_come(run.simulation().network(), before->sample, row->sample);
+}
+
+Score run_raced(ScenarioRun& run, const Race& race) {
+  const simulator::Step first = run.now(), steps = run.scenario().duration_steps - first;
+  const auto checkpoints = static_cast<simulator::Step>(kRaceCheckpoints);
+  results::Course course;
+  std::size_t waited = 0;
+  std::optional<TraceRow> before;
+  for (simulator::Step passed = 1; passed < checkpoints; ++passed) {
+    if (!run.advance_to(first + steps * passed / checkpoints)) break;
+    RunOutcome outcome = run.outcome();
+    const Checkpoint checkpoint = checkpoint_of(outcome.costs, run.scenario().scoring);
+    course.push_back(checkpoint.costs);
+    if (!checkpoint.fair || waiting_to_start(run, before, 2 * passed <= checkpoints)) {
+      waited = course.size();
+    }
+    // Without a new row since the last checkpoint, it would seem to stand still.
+    const auto& row = run.latest_row();
+    const bool stale = before && row && before->sample.step == row->sample.step;
+    before = row;
+    const std::size_t unjudged = stale ? course.size() : waited;
+    if (const auto reason = reason_to_drop(course, unjudged, race, run.scenario().scoring)) {
+      outcome.status = RunStatus::failed;
+      Score score = score_of_run(outcome, {});
+      score.status = name_of(results::Status::stopped);
+      score.reason = fmt::format("stopped at {:g} s: {}", run.now_s(), *reason);
+      score.course = std::move(course);
+      return score;
+    }
+  }
+  Score score = score_at_end(run);
+  if (score.status == results::Status::ok && course.size() + 1 == kRaceCheckpoints) {
+    course.push_back(checkpoint_of(score.costs, run.scenario().scoring).costs);
+    score.course = std::move(course);
+  }
+  return score;
+}
+
+class NetworkOptimizee final : public Optimizee {
+ public:
+  NetworkOptimizee(Spec spec, std::vector<ExtraMeasure> extra)
+      : spec_(std::move(spec)), extra_(std::move(extra)) {}
+
+  Score evaluate(const Trial& trial, const Resources& resources) const override {
+    std::vector<fitness::Row> rows;
+    Score score;
+    try {
+      score = trial.folder.empty() ? run(trial, resources, rows) : record(trial, resources, rows);
+    } catch (const RunCancelled&) {
+      throw Interrupted();
+    }
+    if (extra_.empty() || score.status != results::Status::ok) return score;
+    return with_extra_costs(std::move(score), spec_.scenario(trial.variables), rows);
+  }
+
+  double memory_bytes(const Trial& trial) const override {
+    return reading::peak_memory_bytes(spec_.scenario(trial.variables));
+  }
+
+ private:
+  Score run(const Trial& trial, const Resources& resources, std::vector<fitness::Row>& rows) const {
+    ScenarioRun run(spec_.scenario(trial.variables), trial.seed,
+                    {.threads = resources.threads, .cancel = resources.cancel});
+    if (!extra_.empty()) run.on_row([&](const TraceRow& row) { rows.push_back(row.row); });
+    // An extra cost is known only at the end, and could save any run.
+    return trial.race && extra_.empty() ? run_raced(run, *trial.race) : score_at_end(run);
+  }
+
+  Score record(const Trial& trial, const Resources& resources,
+               std::vector<fitness::Row>& rows) const {
+    spec_.scenario(trial.variables);  // At a bad point this throws InvalidPoint, and not BadInput.
+    const Spec single = Spec::parse(
+        spec_.to_json({.variables = trial.variables, .seed = trial.seed}), spec_.folder());
+    SimulateOptions options{trial.folder, resources.threads, resources.cancel};
+    if (!extra_.empty()) {
+      options.on_row = [&](const TraceRow& row, double) { rows.push_back(row.row); };
+    }
+    const SimulateResult result = simulate(single, options);
+    return score_of_run(result.outcome, result.stability);
+  }
+
+  Score with_extra_costs(Score score, const Scenario& scenario,
+                         const std::vector<fitness::Row>& rows) const {
+    std::vector<double> costs, weights;
+    for (const auto& objective : scenario.scoring.objectives) weights.push_back(objective.weight);
+    for (const auto& measure : extra_) {
+      try {
+        score.costs.emplace_back(measure.name, measure.cost(scenario, rows));
+      } catch (const Interrupted&) {
+        throw;
+      } catch (const std::exception& error) {
+        score.status = name_of(results::Status::failed);
+        score.reason = fmt::format("the measure \"{}\" failed: {}", measure.name, error.what());
+        return score;
+      }
+      weights.push_back(measure.weight);
+    }
+    for (const auto& cost : score.costs) costs.push_back(cost.second);
+    score.fitness = fitness::combine(scenario.scoring.combine, costs, weights);
+    return score;
+  }
+
+  Spec spec_;
+  std::vector<ExtraMeasure> extra_;
+};
+
+}  // namespace
+
+std::unique_ptr<Optimizee> make_network_optimizee(const Spec& spec,
+                                                  std::vector<ExtraMeasure> extra) {
+  std::vector<std::string> names;
+  for (const auto& objective : spec.scoring().objectives) names.push_back(objective.name);
+  for (const auto& measure : extra) {
+    if (std::find(names.begin(), names.end(), measure.name) != names.end()) {
+      throw BadInput(fmt::format("two costs are named \"{}\"; rename one", measure.name));
+    }
+    names.push_back(measure.name);
+  }
+  if (names.empty()) {
+    throw BadInput("the spec gives nothing to score: add `fitness`, or a population's `target_hz`");
+  }
+  return std::make_unique<NetworkOptimizee>(spec, std::move(extra));
+}
+
+}  // namespace espalier::experiments::campaign

@@ -1,0 +1,65 @@
+#include "search.hpp"
+
+#include <algorithm>
+
+#include "batch_scorer.hpp"
+#include "opening.hpp"
+#include "winner.hpp"
+
+namespace espalier::experiments::campaign {
+namespace {
+
+std::size_t evaluations_after(int generation, const Session& session) {
+  const std::size_t each = session.info.population * session.spec.tasks().per_individual;
+  return each * (session.generations - generation - 1) + expected_final_evaluations(session);
+}
+
+bool lacks_fitness(const Individual& individual) { return !individual.fitness; }
+
+}  // namespace
+
+SearchResult search(const Session& session, const std::function<void()>& after_generation) {
+  const auto optimizer = first_optimizer(session.spec, session.info);
+  Budget budget(session);
+  BatchScorer scorer(session, budget, optimizer->compares_across_generations());
+  SearchResult result;
+  for (int generation = 0; !budget.spent(); ++generation) {
+    session.progress.begin_generation(generation, evaluations_after(generation, session));
+    Scores all;
+    do {
+      const auto points = budget.cut(optimizer->ask());
+      Scores batch = scorer.score(generation, points, all);  // Simulates, scores and stores them.
+      if (!budget.spent()) optimizer->tell(batch.outcomes);  // It takes whole batches only.
+      all.append(std::move(batch));
+    } while (!all.whole && budget.allows_batch_after(all.individuals));
+    scorer.finish_generation(generation, all);
+    budget.end_generation(all.individuals, optimizer->exhausted());
+
+    session.cache.note_generations_done(generation + 1);
+    session.progress.end_generation(budget.best_fitness(), std::ranges::count_if(all.individuals, lacks_fitness));
+    std::ranges::move(all.individuals, std::back_inserter(result.individuals));
+    after_generation();
+  }
+  result.evaluations = budget.evaluations();
+  result.stop_reason = budget.stop_reason();
+  if (const auto point = optimizer->recommendation()) result.recommendation = scorer.named(*point);
+  return result;
+}
+
+std::vector<Individual> leaders(std::span<const Individual> individuals, std::size_t count) {
+  std::vector<const Individual*> ranked;
+  for (const auto& individual : individuals) {
+    if (individual.fitness) ranked.push_back(&individual);
+  }
+  std::stable_sort(ranked.begin(), ranked.end(),
+                   [](const auto* a, const auto* b) { return a->fitness > b->fitness; });
+  std::vector<Individual> best;
+  for (const auto* individual : ranked) {
+    if (best.size() == count) break;
+    const auto same = [&](const auto& other) { return other.variables == individual->variables; };
+    if (std::none_of(best.begin(), best.end(), same)) best.push_back(*individual);
+  }
+  return best;
+}
+
+}  // namespace espalier::experiments::campaign

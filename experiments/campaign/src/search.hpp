@@ -1,0 +1,34 @@
+// The loop: ask, evaluate with common random numbers, tell.
+#pragma once
+
+#include "evaluation_cache.hpp"
+
+namespace espalier::experiments::campaign {
+
+/// What the stages of a campaign share.
+struct Session {
+  const Spec& spec;
+  const results::CampaignInfo& info;
+  std::filesystem::path folder;
+  int generations = 0;
+  EvaluationCache& cache;
+  ProgressMeter& progress;
+
+  /// The search has made its optimizer before it asks, so there is one.
+  const optimizers::Method& method() const { return *optimizers::find_method(info.method); }
+};
+
+struct SearchResult {
+  std::vector<Individual> individuals;
+  std::size_t evaluations = 0;
+  std::optional<NamedNumbers> recommendation;
+  std::string stop_reason;
+};
+
+/// `after_generation` is a moment at which no evaluation is running.
+SearchResult search(const Session& session, const std::function<void()>& after_generation);
+
+/// Those that ended ok, best first, and without a point twice. Earlier ones win ties.
+std::vector<Individual> leaders(std::span<const Individual> individuals, std::size_t count);
+
+}  // namespace espalier::experiments::campaign

@@ -1,0 +1,177 @@
+// The last lines of a run. They are made from summary.json, so that they say nothing else.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <nlohmann/json.hpp>
+
+#include "espalier/experiments/campaign.hpp"
+
+namespace espalier::experiments {
+namespace {
+
+using StoredSummary = nlohmann::ordered_json;
+
+std::string assignments_in(const StoredSummary& variables, int digits) {
+  std::string text;
+  for (const auto& entry : variables.items()) {
+    text += fmt::format("{}{} = {:.{}g}", text.empty() ? "" : ", ", entry.key(),
+                        entry.value().get<double>(), digits);
+  }
+  return text;
+}
+
+std::string validated_line(const StoredSummary& validated) {
+  const int runs = validated.at("runs"), failed = validated.at("failed");
+  if (runs == 0) {
+    const std::string reason = validated.value("reason", "");
+    return fmt::format("none of {} runs was ok ({})", failed, reason.substr(0, reason.find('\n')));
+  }
+  return fmt::format("{:.4g} (sd {:.2g}) over {} fresh run{}{}", validated.at("mean").get<double>(),
+                     validated.at("sd").get<double>(), runs, runs == 1 ? "" : "s",
+                     failed > 0 ? fmt::format("; {} more failed", failed) : "");
+}
+
+/// Of many populations, those furthest from their targets, or else the fastest.
+std::string rates_line(const StoredSummary& rates_hz, const StoredSummary& targets_hz) {
+  constexpr std::size_t kMostShown = 8;
+  std::vector<std::pair<std::pair<double, double>, std::string>> shown;
+  for (const auto& entry : rates_hz.items()) {
+    const double rate_hz = entry.value();
+    double miss = -1;
+    std::string text = fmt::format("{} {:.2f} Hz", entry.key(), rate_hz);
+    if (targets_hz.contains(entry.key())) {
+      const double target_hz = targets_hz.at(entry.key());
+      miss = std::abs(rate_hz - target_hz) / std::max(target_hz, 1.0);
+      text += fmt::format(" (target {:.2f})", target_hz);
+    }
+    shown.emplace_back(std::pair(miss, rate_hz), std::move(text));
+  }
+  std::string rest;
+  if (shown.size() > kMostShown) {
+    std::stable_sort(shown.begin(), shown.end(),
+                     [](const auto& a, const auto& b) { return a.first > b.first; });
+    rest = fmt::format("; {} first, and {} more in summary.json",
+                       targets_hz.empty() ? "fastest" : "furthest from target",
+                       shown.size() - kMostShown);
+    shown.resize(kMostShown);
+  }
+  std::string text;
+  for (const auto& entry : shown) text += (text.empty() ? "" : ", ") + entry.second;
+  return text + rest;
+}
+
+std::string labelled_line(std::string_view label, const std::string& content) {
+  return content.empty() ? "" : fmt::format("{:<17}{}\n", label, content);
+}
+
+std::string outcome_lines(const StoredSummary& outcome) {
+  std::string measured;
+  const auto measures = outcome.value("measures", StoredSummary::object());
+  for (const auto& entry : measures.items()) {
+    measured += fmt::format("{}{} {:.4g} (cost {:.4g})", measured.empty() ? "" : ", ", entry.key(),
+                            entry.value().get<double>(),
+                            outcome.at("costs").value(entry.key(), double{NAN}));
+  }
+  const auto targets_hz = outcome.value("targets_hz", StoredSummary::object());
+  const bool counted = outcome.contains("spike_rates_hz");
+  const auto rates_hz =
+      outcome.value(counted ? "spike_rates_hz" : "rates_hz", StoredSummary::object());
+  return labelled_line("  measured", measured) +
+         labelled_line(counted ? "  rates reached" : "  slow trace",
+                       rates_line(rates_hz, targets_hz));
+}
+
+std::string stability_lines(const StoredSummary& entry) {
+  constexpr std::size_t kMostReasons = 3;
+  const auto stability = entry.value("stability", StoredSummary::object());
+  const auto verdicts =
+      entry.value("validated", StoredSummary::object()).value("verdicts", StoredSummary::object());
+  const std::string verdict = stability.value("verdict", "");
+  std::string fresh;
+  for (const auto& runs : verdicts.items()) {
+    fresh += fmt::format("{}{} {}", fresh.empty() ? "fresh runs: " : ", ", runs.value().get<int>(),
+                         runs.key());
+  }
+  std::string text = labelled_line(
+      "  stability", verdict.empty() || fresh.empty() ? verdict + fresh : verdict + "; " + fresh);
+  if (verdict.empty() || verdict == "steady") return text;
+  const auto& reasons = stability.at("reasons");
+  for (std::size_t i = 0; i < std::min(reasons.size(), kMostReasons); ++i) {
+    text += labelled_line("", reasons[i].get<std::string>());
+  }
+  return text;
+}
+
+std::string ending_line(const StoredSummary& summary) {
+  const std::map<std::string, std::string> reasons{
+      {"fitness", "; the target fitness was reached"},
+      {"stall", "; stopped as the best fitness had stalled"},
+      {"evaluations", "; the budget of evaluations is spent"},
+      {"simulated_s", "; the budget of simulated seconds is spent"},
+      {"exhausted", "; no point is left to try"}};
+  std::string others;
+  for (const auto& entry : summary.at("statuses").items()) {
+    if (entry.key() == results::Status::ok) continue;
+    others += fmt::format("{}{} {}", others.empty() ? " (" : ", ", entry.value().get<std::size_t>(),
+                          entry.key());
+  }
+  const auto reason = reasons.find(summary.value("stop_reason", ""));
+  return fmt::format(
+      "{} evaluations{} in {} generations of {}{}", summary.at("evaluations").get<std::size_t>(),
+      others.empty() ? "" : others + ")", summary.at("generations").get<int>(),
+      summary.at("method").get<std::string>(), reason == reasons.end() ? "" : reason->second);
+}
+
+}  // namespace
+
+std::string describe_summary(const std::string& summary) {
+  const auto all = StoredSummary::parse(summary);
+  std::string text;
+  const auto line = [&](std::string_view label, const std::string& content) {
+    text += labelled_line(label, content);
+  };
+  line("Search", ending_line(all));
+  const auto& best = all.at("best");
+  if (best.is_null()) return text;
+  if (!best.contains("validated")) {
+    line("Best so far", fmt::format("{}; fitness {:.4g}", assignments_in(best.at("variables"), 6),
+                                    best.at("fitness").get<double>()));
+    return text;
+  }
+  if (all.contains("pareto")) {
+    const auto& volume = all["pareto"].at("hypervolume");
+    line("Pareto front",
+         fmt::format(
+             "{} individuals{}", all["pareto"].at("size").get<std::size_t>(),
+             volume.is_null() ? "" : fmt::format(", hypervolume {:.6g}", volume.get<double>())));
+  }
+  line("Best variables", assignments_in(best.at("variables"), 6));
+  line("  fitness", validated_line(best["validated"]));
+  text += outcome_lines(best["validated"]) + stability_lines(best);
+  line("Starting point", assignments_in(all.at("start").at("variables"), 6));
+  line("  fitness", validated_line(all["start"].at("validated")));
+  text += outcome_lines(all["start"]["validated"]);
+  for (const auto& test : best.at("test")) {
+    line("Test task", test.at("variables").empty() ? "the spec's own values"
+                                                   : assignments_in(test["variables"], 6));
+    line("  fitness", test.at("fitness").is_null()
+                          ? fmt::format("none; {}: {}", test.at("status").get<std::string>(),
+                                        test.value("reason", ""))
+                          : fmt::format("{:.4g}", test["fitness"].get<double>()));
+    text += outcome_lines(test) + stability_lines(test);
+  }
+  if (best["validated"].contains("rates_hz") && !best["validated"].contains("spike_rates_hz")) {
+    line("Note",
+         "An earlier release stored only the slow rate trace, which starts at 0 and lags. "
+         "`espalier validate` counts the rates, and judges the stability.");
+  }
+  return text;
+}
+
+std::vector<std::string> warnings_in_summary(const std::string& summary) {
+  return StoredSummary::parse(summary).at("warnings");
+}
+
+}  // namespace espalier::experiments

@@ -1,0 +1,27 @@
+espalier_library(exchange)
+target_link_libraries(espalier_exchange PUBLIC Espalier::campaign)
+
+# The exported scripts are compiled into the library. HDF5 is optional: only SONATA needs it.
+foreach(tool nest brian2)
+  set(script ${CMAKE_CURRENT_LIST_DIR}/src/scripts/run_${tool}.py)
+  file(READ ${script} ${tool}_script)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${script})
+endforeach()
+configure_file(${CMAKE_CURRENT_LIST_DIR}/src/export_scripts.hpp.in export_scripts/export_scripts.hpp @ONLY)
+target_include_directories(espalier_exchange PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/export_scripts)
+
+find_package(HDF5 QUIET COMPONENTS C)
+if(HDF5_FOUND)
+  # Where HDF5 describes itself to CMake these are targets, which an outside project would lack.
+  foreach(library IN LISTS HDF5_C_LIBRARIES)
+    if(TARGET ${library})
+      get_target_property(file ${library} LOCATION)
+      target_link_libraries(espalier_exchange
+        PRIVATE $<BUILD_INTERFACE:${library}> $<INSTALL_INTERFACE:${file}>)
+    else()
+      target_link_libraries(espalier_exchange PRIVATE ${library})
+    endif()
+  endforeach()
+  set_source_files_properties(${CMAKE_CURRENT_LIST_DIR}/src/hdf5_file.cpp PROPERTIES
+    COMPILE_DEFINITIONS ESPALIER_HAS_HDF5 INCLUDE_DIRECTORIES "${HDF5_C_INCLUDE_DIRS}")
+endif()

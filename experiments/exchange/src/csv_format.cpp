@@ -1,0 +1,108 @@
+// Plain tables for any tool, and a spec that loads them back.
+#include <cmath>
+#include <map>
+
+#include "espalier/simulator/validation.hpp"
+#include "formats.hpp"
+#include "network_spec.hpp"
+#include "run/network_names.hpp"
+
+namespace espalier::experiments::exporting {
+namespace {
+
+constexpr const char* kLoadingSpecFile = "network.json";
+constexpr const char* kParametersFile = "neuron_parameters.csv";
+constexpr const char* kInputsFile = "inputs.csv";
+constexpr auto kWhole = results::OutputFile::Mode::atomic;
+
+void write_synapse_table(const GrownNetwork& grown, std::size_t first_group, std::size_t end_group,
+                         const std::filesystem::path& file) {
+  const simulating::NetworkNames names(grown.network());
+  results::CsvWriter csv(file, kWhole);
+  csv.cell("type").cell(simulating::kSynapseColumns).end_row();
+  for (auto group = first_group; group < end_group; ++group) {
+    const std::string type = group < grown.types() ? names.types[group] : "fixed";
+    grown.for_each_synapse(group, [&](const simulator::Synapse& synapse) {
+      names.add(csv.cell(type), synapse).end_row();
+    });
+  }
+  csv.close();
+}
+
+void write_parameter_table(const GrownNetwork& grown, const std::filesystem::path& file) {
+  const auto& populations = grown.network().populations;
+  std::map<std::string, std::vector<double>> columns;
+  for (const auto& population : populations) {
+    for (const auto& parameter : simulator::model_parameters(population.model)) {
+      columns[std::string(parameter.name)];
+    }
+  }
+  results::CsvWriter csv(file, kWhole);
+  csv.cell("population,neuron,model,alive");
+  for (const auto& [name, values] : columns) csv.text(name);
+  csv.end_row();
+  for (std::size_t p = 0; p < populations.size(); ++p) {
+    const auto& population = populations[p];
+    for (auto& [name, values] : columns) values.assign(population.size, NAN);
+    for (const auto& parameter : simulator::model_parameters(population.model)) {
+      const std::string name(parameter.name);
+      columns[name] = grown.built.parameter_values(p, name);
+    }
+    for (std::size_t n = 0; n < population.size; ++n) {
+      csv.text(population.name).integer(n).text(population.model).integer(grown.alive[p][n]);
+      for (const auto& [name, values] : columns) csv.number(values[n]);
+      csv.end_row();
+    }
+  }
+  csv.close();
+}
+
+void write_input_table(const GrownNetwork& grown, const std::filesystem::path& file) {
+  const auto& network = grown.network();
+  const simulating::NetworkNames names(network);
+  results::CsvWriter csv(file, kWhole);
+  csv.cell("input,type,rate_hz,population,neuron,weight,delay_ms").end_row();
+  for (std::size_t i = 0; i < network.inputs.size(); ++i) {
+    const auto* poisson = std::get_if<simulator::PoissonTrain>(&network.inputs[i].source);
+    for (const auto& synapse : grown.built.input_synapses(i)) {
+      csv.integer(i).cell(poisson ? "poisson" : "spikes").number(poisson ? poisson->rate_hz : NAN);
+      names.add(csv, synapse.target).number(synapse.weight);
+      csv.number(time_ms_at(synapse.delay_steps, network.dt_ms)).end_row();
+    }
+  }
+  csv.close();
+}
+
+void write_position_table(std::span<const simulator::Point> points,
+                          const std::filesystem::path& file) {
+  results::CsvWriter csv(file, kWhole);
+  csv.cell("x_mm,y_mm,z_mm").end_row();
+  for (const auto& point : points) csv.number(point[0]).number(point[1]).number(point[2]).end_row();
+  csv.close();
+}
+
+void write_tables(const GrownNetwork& grown, const std::filesystem::path& folder) {
+  write_synapse_table(grown, 0, grown.types(), folder / kGrownSynapsesFile);
+  write_synapse_table(grown, grown.types(), grown.groups(), folder / kFixedSynapsesFile);
+  write_parameter_table(grown, folder / kParametersFile);
+  write_input_table(grown, folder / kInputsFile);
+  for (std::size_t p = 0; p < grown.network().populations.size(); ++p) {
+    const auto points = grown.built.positions(p);
+    if (!points.empty()) write_position_table(points, folder / positions_file(p));
+  }
+  results::write_atomically(folder / kLoadingSpecFile, spec_of_grown_network(grown));
+}
+
+}  // namespace
+
+Format csv_format(const GrownNetwork& grown, const ExportOptions& /*options*/) {
+  Format format{
+      {kLoadingSpecFile, kGrownSynapsesFile, kFixedSynapsesFile, kParametersFile, kInputsFile},
+      write_tables};
+  for (std::size_t p = 0; p < grown.network().populations.size(); ++p) {
+    if (!grown.built.positions(p).empty()) format.files.push_back(positions_file(p));
+  }
+  return format;
+}
+
+}  // namespace espalier::experiments::exporting

@@ -1,0 +1,225 @@
+#include "grown_network.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "campaign/kept_inputs.hpp"
+#include "espalier/experiments/simulate.hpp"
+#include "run/output_folder.hpp"
+#include "spec/data_files.hpp"
+#include "spec/table.hpp"
+#include "spec/text.hpp"
+#include "simulator/traits.hpp"
+
+namespace espalier::experiments::exporting {
+namespace {
+
+constexpr std::uint64_t kMostTableBytes = std::uint64_t{16} << 30;
+
+[[noreturn]] void refuse_changed(const std::filesystem::path& file) {
+  throw BadInput(fmt::format("{} is not as the simulation left it; simulate again, then export",
+                             file.string()));
+}
+
+struct RunFacts {
+  std::string status;
+  std::uint64_t network_seed = 0;
+  double time_s = 0;
+  std::vector<std::string> file_hashes;
+};
+
+RunFacts read_run_facts(const std::filesystem::path& file) {
+  try {
+    const auto summary = nlohmann::json::parse(std::ifstream(file));
+    return {summary.at("status"), summary.at("network_seed"), summary.at("time_s"),
+            summary.value("file_hashes", std::vector<std::string>())};
+  } catch (const nlohmann::json::exception&) {
+    refuse_changed(file);
+  }
+}
+
+std::filesystem::path find_simulation(const std::filesystem::path& run_folder) {
+  for (const auto& folder : {run_folder, run_folder / "best"}) {
+    std::error_code unreadable;
+    if (exists(folder / simulating::kSummaryFile, unreadable) &&
+        exists(folder / simulating::kNeuronsFile, unreadable)) {
+      return folder;
+    }
+  }
+  throw BadInput(
+      fmt::format("{} holds no finished simulation of a network; give the folder that "
+                  "`espalier simulate` or `espalier run` wrote",
+                  run_folder.string()));
+}
+
+/// The index of the item with that name, which a CSV cell may have behind an apostrophe.
+template <typename Items>
+std::optional<std::uint32_t> index_by_cell(const Items& items, const std::string& cell) {
+  for (const std::string_view prefix : {"", "'"}) {
+    for (std::uint32_t i = 0; i < items.size(); ++i) {
+      if (cell == reading::trimmed(std::string(prefix) + items[i].name)) return i;
+    }
+  }
+  return std::nullopt;
+}
+
+struct FinalNeurons {
+  std::vector<std::vector<bool>> alive;
+  std::uint64_t grown_synapses = 0;
+};
+
+FinalNeurons read_final_neurons(const std::filesystem::path& file,
+                                const simulator::Network& network) {
+  const std::string text = reading::decode_text(reading::read_bytes(file, kMostTableBytes));
+  reading::RowReader rows(text, ',');
+  reading::TableRow row;
+  if (!rows.next(row) || row.cells.size() < 3 || row.cells[2] != "alive") refuse_changed(file);
+  FinalNeurons neurons;
+  for (const auto& population : network.populations) {
+    auto& flags = neurons.alive.emplace_back();
+    while (flags.size() < population.size) {
+      if (!rows.next(row) || row.cells.size() < 5 || row.cells[1] != std::to_string(flags.size()) ||
+          (row.cells[2] != "0" && row.cells[2] != "1")) {
+        refuse_changed(file);
+      }
+      flags.push_back(row.cells[2] == "1");
+      const std::string_view cell = row.cells[4];
+      std::uint64_t synapses_in = 0;
+      if (std::from_chars(cell.data(), cell.data() + cell.size(), synapses_in).ec != std::errc()) {
+        refuse_changed(file);
+      }
+      neurons.grown_synapses += synapses_in;
+    }
+  }
+  if (rows.next(row)) refuse_changed(file);
+  return neurons;
+}
+
+std::vector<std::vector<simulator::Synapse>> read_grown(const std::filesystem::path& file,
+                                                        const simulator::Network& network) {
+  if (!network.rewiring) return {};
+  const auto& populations = network.populations;
+  std::vector<std::vector<simulator::Synapse>> grown(network.rewiring->types.size());
+  const std::string text = reading::decode_text(reading::read_bytes(file, kMostTableBytes));
+  reading::TableFile table{text, file.string()};
+  for (const auto& group : reading::parse_synapses(table)) {
+    const auto type = index_by_cell(network.rewiring->types, group.type);
+    const auto from = index_by_cell(populations, group.from),
+               to = index_by_cell(populations, group.to);
+    if (!type || !from || !to) refuse_changed(file);
+    for (const auto& entry : group.listed.synapses) {
+      const double steps = std::round(entry.delay_ms / network.dt_ms);
+      if (entry.source >= populations[*from].size || entry.target >= populations[*to].size ||
+          steps < 1 || steps > UINT32_MAX) {
+        refuse_changed(file);
+      }
+      grown[*type].push_back({{*from, entry.source},
+                              {*to, entry.target},
+                              static_cast<float>(entry.weight),
+                              static_cast<std::uint32_t>(steps)});
+    }
+  }
+  for (auto& synapses : grown) std::sort(synapses.begin(), synapses.end());
+  return grown;
+}
+
+/// An export that left something out would pass for the same network.
+void refuse_what_no_format_carries(const simulator::Network& network) {
+  for (const auto& population : network.populations) {
+    if (!simulator::model_traits(population.model).is_source) continue;
+    throw BadInput(
+        fmt::format("population {} is of the model {}, which cannot be exported; its "
+                    "grown synapses are in synapses.csv",
+                    reading::in_quotes(population.name), population.model));
+  }
+  if (const auto sets = simulator::plastic_sets(network); !sets.empty()) {
+    throw BadInput(
+        fmt::format("the synapses {} are plastic, and cannot be exported; their final weights are "
+                    "in weights.csv",
+                    reading::in_quotes(sets.front().name)));
+  }
+}
+
+}  // namespace
+
+std::vector<double> GrownNetwork::parameter(std::size_t population,
+                                            const std::string& parameter_name) const {
+  auto values = built.parameter_values(population, parameter_name);
+  for (std::size_t n = 0; parameter_name == "V_th" && n < values.size(); ++n) {
+    if (!alive[population][n]) values[n] = kUnreachableMv;
+  }
+  return values;
+}
+
+void GrownNetwork::for_each_synapse(std::size_t group, const SynapseVisitor& visit) const {
+  if (group < types()) {
+    for (const auto& synapse : grown[group]) visit(synapse);
+    return;
+  }
+  built.for_each_fixed_synapse(group - types(), [&](const simulator::Synapse& synapse) {
+    if (alive[synapse.source.population][synapse.source.index] &&
+        alive[synapse.target.population][synapse.target.index]) {
+      visit(synapse);
+    }
+  });
+}
+
+std::uint64_t GrownNetwork::count_synapses() const {
+  std::uint64_t count = 0;
+  for (std::size_t group = 0; group < groups(); ++group) {
+    for_each_synapse(group, [&](const simulator::Synapse&) { ++count; });
+  }
+  return count;
+}
+
+GrownNetwork load_grown_network(const std::filesystem::path& run_folder, int threads) {
+  const auto folder = find_simulation(run_folder);
+  const RunFacts facts = read_run_facts(folder / simulating::kSummaryFile);
+  const Spec spec = campaign::load_spec_as_run(folder);
+  if (spec.kind() != Spec::Kind::network) refuse_changed(spec_as_run(folder));
+  for (const auto& file : spec.files()) {
+    if (std::count(facts.file_hashes.begin(), facts.file_hashes.end(), file.hash) == 0) {
+      refuse_changed(file.path);
+    }
+  }
+  const Scenario scenario = spec.scenario();
+  refuse_what_no_format_carries(scenario.network);
+  if (!(facts.time_s >= 0 && facts.time_s <= 2 * scenario.duration_s))
+    refuse_changed(spec_as_run(folder));
+  const simulator::Step end = std::llround(facts.time_s * 1000 / scenario.network.dt_ms);
+
+  GrownNetwork result{spec.name(), facts.network_seed, scenario.duration_s,
+                      simulator::Simulation(network_before(scenario, end + 1), facts.network_seed,
+                                            {.threads = threads,
+                                             .max_grown_synapses = scenario.limits.max_synapses})};
+  result.limits = scenario.limits;
+  result.first_neuron = {0};
+  for (const auto& population : result.network().populations) {
+    result.first_neuron.push_back(result.first_neuron.back() + population.size);
+  }
+  FinalNeurons neurons = read_final_neurons(folder / simulating::kNeuronsFile, result.network());
+  result.alive = std::move(neurons.alive);
+  result.grown = read_grown(folder / simulating::kSynapsesFile, result.network());
+  // A copy that was cut short, or saved by a spreadsheet with its row limit, still parses.
+  std::uint64_t rows = 0;
+  for (const auto& synapses : result.grown) rows += synapses.size();
+  if (rows != neurons.grown_synapses) refuse_changed(folder / simulating::kSynapsesFile);
+
+  if (facts.status != "ok") {
+    result.warnings.push_back(
+        fmt::format("the simulation's status is {}; this is its network at {} s",
+                    reading::in_quotes(facts.status), facts.time_s));
+  }
+  if (std::any_of(scenario.protocol.begin(), scenario.protocol.end(),
+                  [](const ProtocolStep& step) { return !step.currents.empty(); })) {
+    result.warnings.emplace_back("currents that the protocol injects are not part of the export");
+  }
+  return result;
+}
+
+}  // namespace espalier::experiments::exporting

@@ -1,0 +1,76 @@
+#include "espalier/experiments/report.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "espalier/experiments/page_data.hpp"
+#include "simulation_page.hpp"
+#include "run/output_folder.hpp"
+
+namespace espalier::experiments {
+namespace reporting {
+namespace {
+
+void refuse_foreign_file(const std::filesystem::path& file) {
+  if (!exists(file)) return;
+  std::string start(400, '\0');
+  if (is_regular_file(file)) std::ifstream(file).read(start.data(), std::ssize(start));
+  if (start.find(R"(name="generator" content="Espalier")") != std::string::npos) return;
+  if (is_regular_file(file) && is_empty(file)) return;
+  throw BadInput(
+      fmt::format("{} is in the way, and is no report of Espalier's; move it, or write "
+                  "the report elsewhere with `espalier report DIR --out FILE`",
+                  file.string()));
+}
+
+[[noreturn]] void refuse_folder(const std::filesystem::path& folder) {
+  if (holds_simulation(folder)) {
+    throw BadInput(
+        fmt::format("{} holds a simulation; only campaigns can be compared", folder.string()));
+  }
+  throw BadInput(fmt::format(
+      "{} {}; give a folder that `run` or `simulate` wrote", folder.string(),
+      is_directory(folder) ? "has neither campaign.sqlite nor trace.csv" : "is not a folder"));
+}
+
+results::PageJson report_data(std::span<const std::filesystem::path> folders) {
+  if (folders.size() == 1 && !results::holds_campaign(folders[0]) && holds_simulation(folders[0])) {
+    return {{"simulation", simulation_json(folders[0], 1, true)}};
+  }
+  results::PageJson::array_t campaigns;
+  for (const auto& folder : folders) {
+    if (!results::holds_campaign(folder)) refuse_folder(folder);
+    campaigns.push_back(CampaignPage(folder, 1.0 / folders.size()).json());
+  }
+  return {{"campaigns", std::move(campaigns)}};
+}
+
+}  // namespace
+}  // namespace reporting
+
+std::filesystem::path report_path(const std::filesystem::path& folder) {
+  return folder / simulating::kReportFile;
+}
+
+void write_report(const std::filesystem::path& folder) {
+  write_report(std::array{folder}, report_path(folder));
+}
+
+void write_report(std::span<const std::filesystem::path> folders,
+                  const std::filesystem::path& file) {
+  if (folders.empty()) throw BadInput("a report needs at least one folder");
+  results::PageJson data;
+  try {
+    data = reporting::report_data(folders);
+  } catch (const results::PageJson::exception& error) {
+    throw BadInput(fmt::format("the summary in {} is damaged: {}; run its spec again",
+                               folders[0].string(), error.what()));
+  }
+  reporting::refuse_foreign_file(file);
+  results::write_report_page(file, data);
+}
+
+}  // namespace espalier::experiments

@@ -1,0 +1,173 @@
+#include "run/recordings.hpp"
+
+#include <cmath>
+
+#include "run/plastic_outputs.hpp"
+
+namespace espalier::experiments::simulating {
+
+Headers recording_headers(const Scenario& scenario) {
+  Headers headers;
+  std::string& trace = headers[kTraceFile];
+  for (const auto& column : trace_columns(scenario.network)) {
+    trace += (trace.empty() ? "" : ",") + results::csv_text(column);
+  }
+  const auto& record = scenario.record;
+  if (scenario.network.rewiring) {
+    headers[kPairsFile] = "time_s,type,source_population,target_population,synapses";
+  }
+  if (!record.spikes.empty()) headers[kSpikesFile] = "time_ms,population,neuron";
+  if (!record.voltage.empty()) headers[kVoltageFile] = "time_ms,population,neuron,V_m";
+  if (!record.neurons.empty()) {
+    headers[kNeuronTraceFile] = "time_s,population,neuron,rate_hz,element,z,bound,vacant";
+  }
+  if (record.synapse_log) {
+    headers[kSynapseLogFile] = std::string("time_s,change,type,") + kSynapseColumns;
+  }
+  if (const auto& examples = scenario.examples; examples && examples->test > 0) {
+    headers[kTestsFile] = "time_s,trained,objective,value";
+    if (examples->record_responses) {
+      headers[kResponsesFile] = "objective,example,value,neuron,preferred,spikes";
+    }
+  }
+  if (has_fields(scenario)) headers[kFieldsFile] = kFieldColumns;
+  return headers;
+}
+
+Recordings::Recordings(const ScenarioRun& run, const std::filesystem::path& folder,
+                       const FileNames& begun)
+    : run_(run), names_(run.scenario().network) {
+  using Mode = results::OutputFile::Mode;
+  for (const auto& [name, header] : recording_headers(run.scenario())) {
+    const Mode mode = begun.contains(name) ? Mode::append : Mode::stream;
+    auto& csv = files_.try_emplace(name, folder / name, mode).first->second;
+    if (mode == Mode::stream) csv.cell(header).end_row();
+  }
+  if (auto* csv = find(kFieldsFile); csv && run.now() == 0) {
+    add_fields_if_due(*csv, run.scenario(), run.simulation());
+  }
+  log_ = find(kSynapseLogFile);
+  if (!log_ || begun.contains(kSynapseLogFile)) return;
+  for (std::size_t type = 0; type < names_.types.size(); ++type) {
+    run.simulation().for_each_grown_synapse(type, [&](const simulator::Synapse& synapse) {
+      log_synapse("initial", run.now(), type, synapse);
+    });
+  }
+}
+
+results::CsvWriter* Recordings::find(const std::string& name) {
+  const auto found = files_.find(name);
+  return found == files_.end() ? nullptr : &found->second;
+}
+
+simulator::Recorders Recordings::recorders() {
+  simulator::Recorders recorders;
+  if (auto* csv = find(kSpikesFile)) {
+    recorders.spike_populations = run_.scenario().record.spikes;
+    recorders.on_spikes = [this, csv](std::span<const simulator::Spike> spikes) {
+      for (const auto& spike : spikes) {
+        names_.add(csv->number(time_ms_at(spike.step, names_.dt_ms)), spike.neuron).end_row();
+      }
+    };
+  }
+  if (auto* csv = find(kVoltageFile)) {
+    recorders.voltage_populations = run_.scenario().record.voltage;
+    recorders.on_voltages = [this, csv](simulator::Step step, std::size_t population,
+                                        std::span<const double> v_mv) {
+      for (std::size_t n = 0; n < v_mv.size(); ++n) {
+        csv->number(time_ms_at(step, names_.dt_ms)).cell(names_.populations[population]).integer(n);
+        csv->number(static_cast<float>(v_mv[n])).end_row();  // The kernels have no more digits.
+      }
+    };
+  }
+  if (log_) {
+    recorders.on_synapse_change = [this](const simulator::SynapseChange& change) {
+      log_synapse(change.made ? "made" : "deleted", change.step, change.type, change.synapse);
+    };
+  }
+  return recorders;
+}
+
+void Recordings::log_synapse(std::string_view change, simulator::Step step, std::size_t type,
+                             const simulator::Synapse& synapse) {
+  log_->number(time_s_at(step, names_.dt_ms)).cell(change).cell(names_.types[type]);
+  names_.add(*log_, synapse).end_row();
+}
+
+void Recordings::add(const TraceRow& row) {
+  auto& trace = files_.at(kTraceFile);
+  for (const double value : trace_values(row)) trace.number(value);
+  trace.end_row();
+  if (auto* csv = find(kFieldsFile)) add_fields_if_due(*csv, run_.scenario(), run_.simulation());
+  if (auto* csv = find(kPairsFile)) add_pairs(*csv, row);
+  if (auto* csv = find(kNeuronTraceFile)) add_chosen_neurons(*csv, row.row.time_s);
+
+  // Someone may be following a long run's files.
+  if (const auto now = std::chrono::steady_clock::now();
+      now - flushed_at_ > std::chrono::seconds(1)) {
+    flushed_at_ = now;
+    for (auto& [name, csv] : files_) csv.file().flush();
+  }
+}
+
+void Recordings::add(const TestResult& test) {
+  const Scenario& scenario = run_.scenario();
+  const std::string name = results::csv_text(scenario.scoring.objectives[test.objective].name);
+  auto& tests = files_.at(kTestsFile);
+  tests.number(test.time_s).integer(test.trained).cell(name).number(test.figure).end_row();
+  tests.file().flush();
+
+  auto* csv = find(kResponsesFile);
+  const fitness::Responses& seen = *test.responses;
+  if (!csv || run_.now() != scenario.duration_steps || !seen.are_spike_counts) return;
+  for (std::size_t example = 0; example < seen.examples; ++example) {
+    const double value = seen.labels.empty() ? seen.values[example] : seen.labels[example];
+    for (std::size_t n = 0; n < seen.width; ++n) {
+      csv->cell(name).integer(example).number(value).integer(n);
+      csv->number(seen.preferred.empty() ? std::nan("") : seen.preferred[n]);
+      csv->number(seen.row(example)[n]).end_row();
+    }
+  }
+}
+
+void Recordings::add_pairs(results::CsvWriter& csv, const TraceRow& row) const {
+  for (const auto& pair : row.sample.pairs) {
+    if (pair.synapses == 0) continue;
+    csv.number(row.row.time_s).cell(names_.types[pair.type]).cell(names_.populations[pair.from]);
+    csv.cell(names_.populations[pair.to]).integer(pair.synapses).end_row();
+  }
+}
+
+void Recordings::add_chosen_neurons(results::CsvWriter& csv, double time_s) const {
+  std::map<std::size_t, simulator::NeuronStates> by_population;
+  for (const auto neuron : run_.scenario().record.neurons) {
+    auto [entry, is_new] = by_population.try_emplace(neuron.population);
+    auto& states = entry->second;
+    if (is_new) states = run_.simulation().neuron_states(neuron.population);
+    const auto begin_line = [&]() -> results::CsvWriter& {
+      return names_.add(csv.number(time_s), neuron).number(states.rate_hz[neuron.index]);
+    };
+    const auto& elements = run_.scenario().network.populations[neuron.population].elements;
+    if (elements.empty()) begin_line().cell(",,,").end_row();
+    for (std::size_t e = 0; e < elements.size(); ++e) {
+      const double z = states.z[e][neuron.index], bound = states.bound[e][neuron.index];
+      begin_line().text(elements[e].name).number(z).number(bound);
+      csv.number(std::floor(z) - bound).end_row();
+    }
+  }
+}
+
+std::map<std::string, std::uint64_t> Recordings::sync() {
+  std::map<std::string, std::uint64_t> sizes;
+  for (auto& [name, csv] : files_) {
+    csv.file().sync();
+    sizes[name] = csv.file().size_bytes();
+  }
+  return sizes;
+}
+
+void Recordings::close() {
+  for (auto& [name, csv] : files_) csv.close();
+}
+
+}  // namespace espalier::experiments::simulating

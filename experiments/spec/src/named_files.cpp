@@ -1,0 +1,131 @@
+#include "named_files.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <openssl/evp.h>
+
+#include <algorithm>
+#include <array>
+#include <fstream>
+
+#include "spec/size_limits.hpp"
+#include "platform/memory.hpp"
+
+namespace espalier::experiments::reading {
+namespace {
+
+class Sha1 {
+ public:
+  Sha1() {
+    if (EVP_DigestInit(state_.get(), EVP_sha1()) != 1) throw std::runtime_error("OpenSSL has no SHA-1");
+  }
+  void add(const char* bytes, std::size_t size) { EVP_DigestUpdate(state_.get(), bytes, size); }
+  std::string text() {
+    std::array<unsigned char, 20> digest{};
+    EVP_DigestFinal(state_.get(), digest.data(), nullptr);
+    return fmt::format("sha1:{:02x}", fmt::join(digest, ""));
+  }
+
+ private:
+  std::unique_ptr<EVP_MD_CTX, void (*)(EVP_MD_CTX*)> state_{EVP_MD_CTX_new(), EVP_MD_CTX_free};
+};
+
+void note_file(const Field& name, const std::filesystem::path& path, Sha1& hasher) {
+  auto& files = name.pass().source->files;
+  const auto same = [&](const NamedFile& file) { return file.name == name.node().text; };
+  if (std::none_of(files.begin(), files.end(), same))
+    files.push_back({name.node().text, path, hasher.text()});
+}
+
+// A pipe or a device could block for ever, and would not give the same bytes on a resume.
+bool is_plain_file(const Field& name, const std::filesystem::path& path) {
+  std::error_code unknown;
+  if (std::filesystem::is_regular_file(path, unknown)) return true;
+  name.error(fmt::format("there is no file {}; paths count from the spec's folder, {}",
+                         name.node().shown(), printable(name.pass().source->folder.string(), 500)));
+  return false;
+}
+
+std::optional<Matrix> matrix_as_written(const Field& field) {
+  if (field.is(Node::Type::text)) {
+    const Matrix* loaded = load_file(field, kMaxTableBytes, parse_matrix);
+    return loaded ? std::optional(*loaded) : std::nullopt;
+  }
+  const std::size_t errors_before = field.pass().errors.count();
+  if (!field.is(Node::Type::list) || field.node().children.empty()) {
+    if (field) field.expected("a CSV file's name, or a list of rows");
+    return std::nullopt;
+  }
+  Matrix matrix;
+  const auto rows = field.items();
+  for (const Field& row : rows) {
+    const std::size_t found = matrix.rows.emplace_back(row.numbers()).size();
+    if (found == rows.size()) continue;
+    row.error(fmt::format("this row has {} numbers; a square matrix of {} rows needs {} in each",
+                          found, rows.size(), rows.size()));
+  }
+  return field.pass().errors.count() == errors_before ? std::optional(matrix) : std::nullopt;
+}
+
+}  // namespace
+
+const std::any* load_file(const Field& name, std::uint64_t max_bytes,
+                          const std::function<std::any(TableFile&)>& parse) {
+  const auto path = name.path();
+  if (!path) return nullptr;
+  auto& contents = name.pass().source->file_contents;
+  if (const auto known = contents.find(&name.node()); known != contents.end())
+    return &known->second;
+  if (!name.pass().first) return nullptr;
+  std::any& content = contents[&name.node()];
+  if (!is_plain_file(name, *path)) return nullptr;
+  try {
+    // The text, what is parsed from it and a network's copy of that are in memory together.
+    const auto fitting = static_cast<std::uint64_t>(platform::available_memory_bytes() / 4);
+    std::string bytes = read_bytes(*path, std::min(max_bytes, fitting));
+    Sha1 hasher;
+    hasher.add(bytes.data(), bytes.size());
+    note_file(name, *path, hasher);
+    const std::string text = decode_text(std::move(bytes));
+    TableFile file{text, printable(name.node().text, 500)};
+    content = parse(file);
+    if (!file.warnings.empty()) name.warn(fmt::format("{}", fmt::join(file.warnings, "\n  ")));
+  } catch (const BadInput& fault) {
+    std::string message = fault.messages[0];
+    for (std::size_t i = 1; i < fault.messages.size(); ++i) message += "\n  " + fault.messages[i];
+    name.error(message);
+  }
+  return &content;
+}
+
+void hash_if_file(const Field& name, const std::filesystem::path& path) {
+  if (std::error_code unknown; !std::filesystem::is_regular_file(path, unknown)) return;
+  std::ifstream in(path, std::ios::binary);
+  Sha1 hasher;
+  std::array<char, 65536> block{};
+  while (in.read(block.data(), block.size()).gcount() > 0) {
+    hasher.add(block.data(), in.gcount());
+  }
+  if (!in.eof()) name.error("cannot read " + name.node().shown() + "; check its permissions");
+  note_file(name, path, hasher);
+}
+
+std::optional<std::filesystem::path> hash_file(const Field& name) {
+  auto path = name.path();
+  if (path && name.pass().first && is_plain_file(name, *path)) hash_if_file(name, *path);
+  return path;
+}
+
+std::optional<Matrix> read_matrix(const Field& object) {
+  auto matrix = matrix_as_written(object["matrix"]);
+  if (object["rows"].choice("meaning of rows", {"targets", "sources"}) == 1U && matrix) {
+    for (std::size_t row = 0; row < matrix->rows.size(); ++row) {
+      for (std::size_t column = 0; column < row; ++column) {
+        std::swap(matrix->rows[row][column], matrix->rows[column][row]);
+      }
+    }
+  }
+  return matrix;
+}
+
+}  // namespace espalier::experiments::reading

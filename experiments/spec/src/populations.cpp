@@ -1,0 +1,205 @@
+// Populations, with their parameters, elements and positions.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "foreign_names.hpp"
+#include "named_files.hpp"
+#include "network_reader.hpp"
+#include "spec/size_limits.hpp"
+
+namespace espalier::experiments::reading {
+namespace {
+
+// A population's own keys, then those of each one that it is `like`.
+Field with_ancestors(const Field& own, const std::vector<Field>& all, const Names& names) {
+  constexpr int kLongestChain = 16;
+  Field whole = own.without_defaults();
+  Field like = whole["like"];
+  for (int links = 0; const auto ancestor = like.choice("population", names); ++links) {
+    if (links == kLongestChain) {
+      like.error(like.node().shown() +
+                 " leads in a circle, or through too many; remove one \"like\"");
+      break;
+    }
+    whole = whole.over(all[*ancestor]);
+    like = all[*ancestor]["like"];
+  }
+  return whole;
+}
+
+void read_parameters(const Field& population, simulator::Population& into) {
+  const Field params = population["params"];
+  const auto table = simulator::model_parameters(into.model);
+  if (params.pass().first) {
+    // Inherited parameters may be meant for populations of another model.
+    Names of_any_model;
+    for (const auto& model : simulator::model_names()) {
+      for (const auto& parameter : simulator::model_parameters(model)) {
+        of_any_model.push_back(parameter.name);
+      }
+    }
+    std::sort(of_any_model.begin(), of_any_model.end());
+    of_any_model.erase(std::unique(of_any_model.begin(), of_any_model.end()), of_any_model.end());
+    params.object(of_any_model);
+    const Field own = population.without_defaults()["params"];
+    for (const auto name : of_any_model) {
+      const auto same = [&](const auto& parameter) { return parameter.name == name; };
+      if (table.empty() || std::any_of(table.begin(), table.end(), same)) continue;
+      const auto instead = counterpart_of(name, names_in(table));
+      own.refuse(name, into.model + " has no such parameter" + instead);
+    }
+  }
+  for (const auto& parameter : table) {
+    const Field field = params[parameter.name];
+    if (const auto value = parameter.is_switch ? field.value_or_flag() : field.value())
+      into.params.emplace(parameter.name, *value);
+  }
+}
+
+void warn_of_unused_defaults(const Field& params, const simulator::Network& network) {
+  if (!params.pass().first || !params.is(Node::Type::object)) return;
+  std::set<std::string_view> used;
+  for (const auto& population : network.populations) {
+    for (const auto& parameter : simulator::model_parameters(population.model))
+      used.insert(parameter.name);
+  }
+  for (const Node& given : params.node().children) {
+    if (used.contains(given.key)) continue;
+    params[given.key].warn("no population's model has this parameter, so it has no effect" +
+                           counterpart_of(given.key, names_of(used)));
+  }
+}
+
+simulator::Element read_element(const Field& field, const Field& population,
+                                std::optional<double> population_target_hz) {
+  simulator::Element element;
+  element.name = field.key();
+  element.target_hz = 1;
+  if (!field.object(element_keys())) return element;
+  const auto curves = simulator::curve_names();
+  if (const auto curve = field["curve"].choice("curve", names_of(curves))) {
+    element.curve = curves[*curve];
+  }
+  LocalNames locals(field.pass());
+  locals.add("target_hz", population_target_hz.value_or(1));
+  const auto own_target_hz = field["target_hz"].number();
+  const auto target_hz = own_target_hz ? own_target_hz : population_target_hz;
+  if (!field["target_hz"] && !population["target_hz"]) {
+    population["target_hz"].error(
+        "this key is missing, and the elements need it; add it, as in \"target_hz\": 5");
+  }
+  element.target_hz = target_hz.value_or(1);
+  locals.add("target_hz", element.target_hz);
+  read_keys(field, element, Ranges::simulator);
+  const auto& own_keys = simulator::curve_traits(element.curve).keys;
+  for (const auto& each : simulator::all_curve_keys()) {
+    const auto name = each.key.name;
+    if (std::ranges::any_of(own_keys, [&](const auto& own) { return own.key.name == name; })) continue;
+    // The first release takes each of its keys for any curve.
+    if (each.member == nullptr) field.refuse(name, "the curve is " + element.curve);
+    field.withhold(name);
+    if (const auto value = each.member ? field[name].number() : std::nullopt) each.set(element, *value);
+  }
+  for (const auto& own : own_keys) {
+    const Field given = field[own.key.name];
+    if (!own.key.example.empty()) given.required(own.key.example);
+    // After an error, the default stands in and raises no more.
+    own.set(element, (target_hz ? given.number() : std::nullopt).value_or(own.default_value));
+  }
+  return element;
+}
+
+simulator::Positions read_positions(const Field& field) {
+  if (!field) return {};
+  simulator::DrawnPositions drawn;  // Also stands in after an error, so that kernels raise no more.
+  if (!is_part<simulator::DrawnPositions>(field)) return drawn;
+  field.either({"file"}, {"shape", "min_mm", "max_mm"});
+  if (field["file"]) {
+    for (const auto* key : {"shape", "min_mm", "max_mm"}) {
+      field.refuse(key, "the positions come from a file");
+    }
+    if (const auto* points = load_file(field["file"], kMaxTableBytes, parse_positions))
+      return *points;
+    return drawn;
+  }
+  const std::size_t errors_before = field.pass().errors.count();
+  read_keys(field, drawn, Ranges::simulator);
+  field["max_mm"].required("[1, 1]");
+  if (field.pass().errors.count() > errors_before) return simulator::DrawnPositions{};
+  if (field["min_mm"] && field["min_mm"].node().children.size() != field["max_mm"].node().children.size()) {
+    field["max_mm"].error("min_mm has another number of coordinates; give both 2, or both 3");
+  }
+  return drawn;
+}
+
+simulator::Population read_population(const Field& field, const Field& element_defaults) {
+  simulator::Population population;
+  const auto models = simulator::model_names();
+  population.size = 1;
+  population.model = models[0];
+  if (!read_part(field, population, Ranges::simulator)) return population;
+  const auto model = field["model"].choice("model", names_of(models));
+  population.model = model ? models[*model] : "";
+  read_parameters(field, population);
+  if (!model) population.model = models[0];
+  population.target_hz = field["target_hz"].not_negative();
+  for (const Field& element : field["elements"].entries()) {
+    population.elements.push_back(
+        read_element(element.over(element_defaults), field, population.target_hz));
+  }
+  if (field["target_hz"] && !population.target_hz) population.target_hz = 1;
+  population.positions = read_positions(field["positions"].without_defaults());
+  return population;
+}
+
+}  // namespace
+
+const Names& element_keys() {
+  static const Names names = [] {
+    Names all = known_keys<simulator::Element>();
+    for (const auto& own : simulator::all_curve_keys()) all.push_back(own.key.name);
+    return all;
+  }();
+  return names;
+}
+
+void read_populations(const Field& network, NetworkDraft& draft) {
+  const Field field = network["populations"];
+  const auto written = field.entries();
+  const std::size_t copies = std::max<std::size_t>(draft.regions.size(), 1);
+  if (written.size() * copies > kMaxPopulations) {
+    field.error(fmt::format("found {} populations; the limit is {}", written.size() * copies,
+                            kMaxPopulations));
+    return;
+  }
+  for (const Field& entry : written) draft.written_names.push_back(entry.key());
+  const Names names = names_of(draft.written_names);
+  const Field defaults = network["defaults"];
+  auto& populations = draft.network.populations;
+  for (std::size_t region = 0; region < copies; ++region) {
+    for (const Field& entry : written) {
+      const std::string name =
+          draft.regions.empty() ? entry.key() : draft.regions[region] + '.' + entry.key();
+      const Field whole = with_ancestors(entry, written, names)
+                              .over(defaults["population"])
+                              .known_as("network.populations." + name);
+      const std::size_t index = populations.size();
+      draft.populations.add(index, whole);
+      populations.push_back(read_population(whole, defaults["element"]));
+      populations.back().name = name;
+      if (!draft.groups.try_emplace(name, Indices{index}).second) {
+        entry.error(in_quotes(name) + " would name two things; rename the population or a region");
+      }
+      if (draft.regions.empty()) continue;
+      draft.groups[entry.key()].push_back(index);
+      if (!field.node().find(draft.regions[region])) {
+        draft.groups[draft.regions[region]].push_back(index);
+      }
+    }
+  }
+  warn_of_unused_defaults(defaults["population"]["params"], draft.network);
+}
+
+}  // namespace espalier::experiments::reading

@@ -1,0 +1,134 @@
+// Warnings of what is legal, but probably not meant.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "scenario_reader.hpp"
+
+namespace espalier::experiments::reading {
+namespace {
+
+// Published growth rates reach 0.01 a ms, and published targets go down to 0.5 Hz. NEST's examples
+// have calcium targets of 0.05 and 0.2.
+constexpr double kSuspectGrowthPerMs = 0.05, kSuspectTargetHz = 0.25;
+
+void warn_of_calcium(const Field& field, double target_hz) {
+  if (!field || target_hz <= 0 || target_hz > kSuspectTargetHz) return;
+  field.warn(
+      fmt::format("{} looks like NEST's calcium value, but this is a rate in Hz; with NEST's "
+                  "defaults, that calcium is {:g} Hz",
+                  field.shown(target_hz), 100 * target_hz));
+}
+
+void warn_of_element(const Field& field, const simulator::Element& element,
+                     const simulator::Network& network) {
+  if (std::abs(element.growth_per_ms) >= kSuspectGrowthPerMs) {
+    field["growth_rate"].warn(fmt::format(
+        "{} looks like elements a second, but this is in elements a ms; did you mean {:g}?",
+        field["growth_rate"].shown(element.growth_per_ms), element.growth_per_ms / 1000));
+  }
+  warn_of_calcium(field["target_hz"], element.target_hz);
+  const auto binds = [&](const simulator::SynapseType& type) {
+    return type.pre == element.name || type.post == element.name;
+  };
+  if (!network.rewiring ||
+      std::none_of(network.rewiring->types.begin(), network.rewiring->types.end(), binds)) {
+    field.warn(
+        fmt::format("no synapse type uses the element {}, so it never makes a synapse; name "
+                    "it as a \"pre\" or \"post\" under rewiring",
+                    in_quotes(element.name)));
+  }
+}
+
+// Those that something could make fire. How fast they do is only known once they run.
+std::vector<bool> find_driven(const simulator::Network& network, const Scenario& scenario) {
+  std::vector<bool> driven(network.populations.size(), scenario.snapshot.has_value());
+  for (const auto& input : network.inputs) {
+    const auto* train = std::get_if<simulator::PoissonTrain>(&input.source);
+    if (!train || train->rate_hz > 0) driven[input.to] = true;
+  }
+  for (const auto& connection : network.connections) driven[connection.to] = true;
+  if (scenario.examples) {
+    for (const auto& input : scenario.examples->inputs) driven[input.population] = true;
+  }
+  for (const auto& step : scenario.protocol) {
+    if (step.network) driven.assign(driven.size(), true);
+    for (const auto& current : step.currents) driven[current.neurons.population] = true;
+  }
+  for (std::size_t i = 0; i < driven.size(); ++i) {
+    const auto& params = network.populations[i].params;
+    const auto current = params.find("I_e");
+    const bool has_current = current != params.end() && current->second != simulator::Value(0.0);
+    const auto& traits = simulator::model_traits(network.populations[i].model);
+    const auto given = [&](std::string_view name) { return params.contains(std::string(name)); };
+    if (has_current || traits.is_pacemaker || std::ranges::any_of(traits.excitability, given))
+      driven[i] = true;
+  }
+  return driven;
+}
+
+bool grows_in_silence(const simulator::Element& element) {
+  return element.z >= 1 ||
+         simulator::growth_per_ms(element, 0) > 1e-6 * std::abs(element.growth_per_ms);
+}
+
+// Synapses that follow the timing of spikes can learn from a spike_source as their teacher.
+bool follows_timing(const std::optional<simulator::Plasticity>& rules) {
+  return rules && (rules->stdp || rules->inhibitory_stdp || rules->activity_tau_ms);
+}
+
+void warn_of_deaf_targets(const NetworkDraft& draft) {
+  const auto& network = draft.network;
+  const auto warn = [&](const Field& field, std::size_t target) {
+    const auto& population = network.populations[target];
+    if (!simulator::model_traits(population.model).is_source) return;
+    field.warn(in_quotes(population.name) +
+               " is a spike_source: it fires only as \"examples\" say, and ignores what it "
+               "receives. Send this to other neurons, or give these another model");
+  };
+  for (std::size_t i = 0; i < network.inputs.size(); ++i)
+    warn(draft.inputs.of(i)["to"], network.inputs[i].to);
+  for (std::size_t i = 0; i < network.connections.size(); ++i) {
+    const Field& item = draft.connections.of(i);
+    if (!follows_timing(network.connections[i].plasticity))
+      warn(item[item["file"] ? "file" : "to"], network.connections[i].to);
+  }
+  for (std::size_t i = 0; network.rewiring && i < network.rewiring->types.size(); ++i) {
+    const auto& type = network.rewiring->types[i];
+    if (follows_timing(type.plasticity)) continue;
+    std::vector<bool> reached(network.populations.size(), type.pairs.empty());
+    for (const auto& pair : type.pairs) reached[pair.to] = reached[pair.to] || pair.preference > 0;
+    for (std::size_t p = 0; p < reached.size(); ++p) {
+      for (const auto& element : network.populations[p].elements) {
+        if (reached[p] && element.name == type.post) warn(draft.types.of(i)["post"], p);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void warn_of_likely_mistakes(const Field& root, const NetworkDraft& draft, const Scenario& scenario) {
+  warn_of_deaf_targets(draft);
+  const auto driven = find_driven(draft.network, scenario);
+  for (std::size_t i = 0; i < draft.network.populations.size(); ++i) {
+    const auto& population = draft.network.populations[i];
+    const auto& elements = population.elements;
+    const Field& field = draft.populations.of(i);
+    warn_of_calcium(field["target_hz"], population.target_hz.value_or(0));
+    for (const auto& element : elements) {
+      warn_of_element(field["elements"][element.name].over(root["network"]["defaults"]["element"]),
+                      element, draft.network);
+    }
+    const auto meant_to_grow = [](const auto& element) { return element.growth_per_ms != 0; };
+    if (!driven[i] && std::any_of(elements.begin(), elements.end(), meant_to_grow) &&
+        std::none_of(elements.begin(), elements.end(), grows_in_silence)) {
+      field.warn(in_quotes(population.name) +
+                 " has no input, so it stays silent and never grows; drive it, or give its "
+                 "elements an eta_hz below 0");
+    }
+  }
+}
+
+}  // namespace espalier::experiments::reading

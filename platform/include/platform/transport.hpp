@@ -1,0 +1,41 @@
+// Messages between ranks. MPI implements this in a module of its own (experiments/mpi/), which is
+// loaded on demand: a plain run then needs no MPI library, and does not pay for its start.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+namespace espalier::experiments {
+
+class Transport {
+ public:
+  struct Message {
+    int from = 0;
+    std::string bytes;
+  };
+
+  virtual ~Transport() = default;
+
+  virtual int rank() const = 0;
+  virtual int size() const = 0;
+  /// The ranks of this machine that may run on the same cores, this one included.
+  virtual int ranks_sharing_cores() const = 0;
+
+  /// Neither waits. Messages from one rank to another keep their order.
+  virtual void send(int to, std::string bytes) = 0;
+  virtual std::optional<Message> receive() = 0;
+
+  /// Waits until all ranks have called it.
+  virtual void finish() = 0;
+};
+
+/// How many ranks were started, as Open MPI, MPICH's family and srun tell it.
+long launched_ranks();
+/// Throws std::runtime_error.
+std::unique_ptr<Transport> load_mpi_transport(long ranks);
+
+}  // namespace espalier::experiments
+
+/// The module's one export. The caller owns the result.
+extern "C" espalier::experiments::Transport* espalier_mpi_transport_1();
