@@ -21,7 +21,10 @@ export default [
       "prefer-const": "error",
     },
   },
-  { files: ["apps/web/**"], languageOptions: { globals: { ...globals.browser, uPlot: "readonly" } } },
+  {
+    files: ["apps/web/**"],
+    languageOptions: { globals: { ...globals.browser, uPlot: "readonly" } },
+  },
   {
     files: ["tests/**", "benchmarks/**"],
     languageOptions: { globals: { ...globals.node, ...globals.browser } },

@@ -133,8 +133,12 @@ def schema_of(grammar: Json) -> Json:
             "type": "object",
             "additionalProperties": False,
             "properties": {
-                name: value_or_flag if row["is_switch"]
-                else {**ref("value"), "description": f"In {row['unit']}." if row["unit"] else "A pure number."}
+                name: value_or_flag
+                if row["is_switch"]
+                else {
+                    **ref("value"),
+                    "description": f"In {row['unit']}." if row["unit"] else "A pure number.",
+                }
                 for name, row in units.items()
             },
         },
@@ -158,7 +162,7 @@ def schema_of(grammar: Json) -> Json:
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "Espalier spec",
-        "description": "Keys, types and choices. `espalier check` also tests names and expressions.",
+        "description": "Keys, types and choices. `espalier check` also tests names and formulas.",
         "$comment": "Made by `./dev generate`.",
         **definitions.pop("spec"),
         "$defs": definitions,
@@ -168,7 +172,8 @@ def schema_of(grammar: Json) -> Json:
 def schema_text(value: Any, indent: str = "") -> str:
     """JSON with a line for each key of a spec."""
     nested = isinstance(value, dict) and (
-        "properties" in value or (len(value) > 0 and all(isinstance(x, dict) for x in value.values()))
+        "properties" in value
+        or (len(value) > 0 and all(isinstance(x, dict) for x in value.values()))
     )
     if not nested:
         return json.dumps(value, ensure_ascii=False)
@@ -212,7 +217,9 @@ def generated_files(grammar: Json) -> dict[Path, str]:
             return f"{found[1]}\n{table}\n<!-- end -->"
 
         text = page.read_text(encoding="utf-8")
-        files[page] = re.sub(r"^(<!-- keys: (.*?) -->\n).*?<!-- end -->", fill, text, flags=re.S | re.M)
+        files[page] = re.sub(
+            r"^(<!-- keys: (.*?) -->\n).*?<!-- end -->", fill, text, flags=re.S | re.M
+        )
     return files
 
 

@@ -19,7 +19,7 @@ struct Kernel {
   Eigen::VectorXd lengths;  ///< One for each coordinate.
   double signal = 1;        ///< A variance, as are the next two.
   double noise = 0;         ///< Of each value on its own.
-  double offset = 0;          ///< Of what a batch adds to all of its values.
+  double offset = 0;        ///< Of what a batch adds to all of its values.
 };
 
 /// The most probable kernel. Unless `noisy`, the noise only takes up what a smooth function cannot.

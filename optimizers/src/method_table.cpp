@@ -6,22 +6,22 @@ namespace espalier::optimizers {
 
 // Each line names a function NAME_method() in methods/ that describes the method.
 #define ESPALIER_METHODS(X) \
-  X(auto) \
-  X(gradient_descent) \
-  X(simulated_annealing) \
-  X(cross_entropy) \
-  X(evolution_strategies) \
-  X(cma_es) \
-  X(natural_es) \
-  X(face) \
-  X(genetic) \
-  X(parallel_tempering) \
-  X(particle_swarm) \
-  X(ant_colony) \
-  X(nsga2) \
-  X(bayesian) \
-  X(nlopt) \
-  X(grid) \
+  X(auto)                   \
+  X(gradient_descent)       \
+  X(simulated_annealing)    \
+  X(cross_entropy)          \
+  X(evolution_strategies)   \
+  X(cma_es)                 \
+  X(natural_es)             \
+  X(face)                   \
+  X(genetic)                \
+  X(parallel_tempering)     \
+  X(particle_swarm)         \
+  X(ant_colony)             \
+  X(nsga2)                  \
+  X(bayesian)               \
+  X(nlopt)                  \
+  X(grid)                   \
   X(random)
 
 #define ESPALIER_DECLARE_METHOD(name) Method name##_method();

@@ -15,7 +15,8 @@ std::optional<std::string> find_fault(const Variable& variable) {
        {std::pair{"min", variable.min}, std::pair{"max", variable.max},
         std::pair{"start", variable.start}, std::pair{"step", variable.step}}) {
     if (value && !(std::abs(*value) <= kLargest)) {
-      return fmt::format("{} is {}; it must be between {} and {}", key, *value, -kLargest, kLargest);
+      return fmt::format("{} is {}; it must be between {} and {}", key, *value, -kLargest,
+                         kLargest);
     }
   }
   if (bounded && *variable.min >= *variable.max) {

@@ -92,7 +92,8 @@ bool kill_own_children() {
 /// In the fork: becomes the keeper, and starts the program as a shell would find it.
 struct UnderKeeper : process::extend::handler {
   explicit UnderKeeper(const ChildRequest& request) : folder(request.folder.c_str()) {
-    for (const auto& entry : request.environment) environment.push_back(const_cast<char*>(entry.c_str()));
+    for (const auto& entry : request.environment)
+      environment.push_back(const_cast<char*>(entry.c_str()));
     environment.push_back(nullptr);
   }
 
@@ -159,10 +160,11 @@ ChildResult run_child(const ChildRequest& request) {
   PipeTail err{process::async_pipe(pipes), result.stderr_tail, 4096};
   const UnderKeeper hook(request);
   std::error_code failure;
-  process::child keeper(process::exe = request.arguments[0],
-                        process::args = std::vector(request.arguments.begin() + 1, request.arguments.end()),
-                        (process::std_in < input), process::std_out > out.pipe,
-                        process::std_err > err.pipe, hook, failure);
+  process::child keeper(
+      process::exe = request.arguments[0],
+      process::args = std::vector(request.arguments.begin() + 1, request.arguments.end()),
+      (process::std_in < input), process::std_out > out.pipe, process::std_err > err.pipe, hook,
+      failure);
   if (failure && *hook.keeper < 0) throw std::system_error(failure, "cannot start a process");
   if (failure) {
     ::waitpid(*hook.keeper, nullptr, 0);
@@ -175,12 +177,15 @@ ChildResult run_child(const ChildRequest& request) {
   err.read();
   // The keeper holds both pipes until all that the program started is gone.
   while (result.end == End::exited && !(out.ended && err.ended)) {
-    if (pipes.run_one_for(std::chrono::milliseconds(20)) == 0 && !keeper.running(failure) && pipes.poll() == 0) break;
+    if (pipes.run_one_for(std::chrono::milliseconds(20)) == 0 && !keeper.running(failure) &&
+        pipes.poll() == 0)
+      break;
     if (out.total_bytes > kMostStdoutBytes || err.total_bytes > kMostStderrBytes) {
       result.end = End::flooded;
     } else if (request.cancel != nullptr && request.cancel->load()) {
       result.end = End::cancelled;
-    } else if (request.timeout_s && Clock::now() - start > std::chrono::duration<double>(*request.timeout_s)) {
+    } else if (request.timeout_s &&
+               Clock::now() - start > std::chrono::duration<double>(*request.timeout_s)) {
       result.end = End::timed_out;
     }
   }

@@ -16,7 +16,8 @@
 namespace espalier::platform {
 
 int open_file(const std::filesystem::path& path, Opening how, int& descriptor) {
-  const int mode = how == Opening::keep ? O_RDWR : O_WRONLY | (how == Opening::append ? O_APPEND : O_TRUNC);
+  const int mode =
+      how == Opening::keep ? O_RDWR : O_WRONLY | (how == Opening::append ? O_APPEND : O_TRUNC);
   descriptor = ::open(path.c_str(), mode | O_CREAT | O_CLOEXEC, 0666);
   return descriptor < 0 ? errno : 0;
 }
@@ -39,20 +40,25 @@ int close_file(int descriptor) { return ::close(descriptor) == 0 || errno == EIN
 bool is_over_quota(int error) { return error == EDQUOT; }
 
 int try_lock(int descriptor) {
-  struct flock lock{.l_type = F_WRLCK};
+  struct flock lock {
+    .l_type = F_WRLCK
+  };
   return ::fcntl(descriptor, F_OFD_SETLK, &lock) == 0 ? 0 : errno == EACCES ? EAGAIN : errno;
 }
 
 bool is_locked(const std::filesystem::path& path) {
   const int file = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (file < 0) return false;
-  struct flock lock{.l_type = F_WRLCK};
+  struct flock lock {
+    .l_type = F_WRLCK
+  };
   const bool taken = ::fcntl(file, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
   ::close(file);
   return taken;
 }
 
-std::optional<std::pair<std::uint64_t, std::uint64_t>> file_identity(const std::filesystem::path& path) {
+std::optional<std::pair<std::uint64_t, std::uint64_t>> file_identity(
+    const std::filesystem::path& path) {
   struct stat file {};
   if (::stat(path.c_str(), &file) != 0) return std::nullopt;
   return std::pair(file.st_dev, file.st_ino);

@@ -17,8 +17,8 @@ constexpr std::string_view kUnfinishedSuffix = ".espalier-partial";
 /// In the same folder, since a rename is atomic only within one file system.
 std::filesystem::path unfinished_name(const std::filesystem::path& path) {
   static std::atomic<unsigned> count = 0;
-  return path.parent_path() /
-         fmt::format(".{}.{}-{}{}", path.filename().string(), platform::process_number(), count++, kUnfinishedSuffix);
+  return path.parent_path() / fmt::format(".{}.{}-{}{}", path.filename().string(),
+                                          platform::process_number(), count++, kUnfinishedSuffix);
 }
 
 }  // namespace
@@ -26,7 +26,9 @@ std::filesystem::path unfinished_name(const std::filesystem::path& path) {
 OutputFile::OutputFile(std::filesystem::path path, Mode mode) : path_(std::move(path)) {
   if (mode == Mode::atomic) temporary_ = unfinished_name(path_);
   const auto how = mode == Mode::append ? platform::Opening::append : platform::Opening::replace;
-  if (const int error = platform::open_file(temporary_.empty() ? path_ : temporary_, how, descriptor_)) fail(error);
+  if (const int error =
+          platform::open_file(temporary_.empty() ? path_ : temporary_, how, descriptor_))
+    fail(error);
   std::error_code no_plain_file;
   const auto size = file_size(path_, no_plain_file);
   if (mode == Mode::append && !no_plain_file) flushed_bytes_ = size;
@@ -71,7 +73,8 @@ void OutputFile::close() {
 void OutputFile::fail(int error) const {
   std::string cause = std::generic_category().message(error);
   if (error == ENOSPC) cause = "the disk is full; free some space, or write to another disk";
-  if (platform::is_over_quota(error)) cause = "your disk quota is used up; free some space, or write elsewhere";
+  if (platform::is_over_quota(error))
+    cause = "your disk quota is used up; free some space, or write elsewhere";
   throw WriteError(fmt::format("cannot write {}: {}", path_.string(), cause));
 }
 

@@ -16,7 +16,9 @@ struct AlignedAllocator {
   template <class Other>
   AlignedAllocator(const AlignedAllocator<Other>& /*other*/) {}
 
-  T* allocate(std::size_t count) { return static_cast<T*>(platform::allocate_aligned(count * sizeof(T))); }
+  T* allocate(std::size_t count) {
+    return static_cast<T*>(platform::allocate_aligned(count * sizeof(T)));
+  }
   void deallocate(T* items, std::size_t /*count*/) { std::free(items); }
   bool operator==(const AlignedAllocator&) const = default;
 };

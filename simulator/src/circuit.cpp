@@ -2,8 +2,8 @@
 
 #include <exception>
 
-#include "platform/callers_cores.hpp"
 #include "flush_denormals.hpp"
+#include "platform/callers_cores.hpp"
 
 namespace espalier::simulator {
 

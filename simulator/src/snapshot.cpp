@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "archive.hpp"
-#include "simulator/traits.hpp"
 #include "simulator/network_keys.hpp"
+#include "simulator/traits.hpp"
 
 namespace espalier::simulator {
 

@@ -3,8 +3,8 @@
 #include <omp.h>
 
 #include "balance.hpp"
-#include "platform/callers_cores.hpp"
 #include "flush_denormals.hpp"
+#include "platform/callers_cores.hpp"
 
 namespace espalier::simulator {
 namespace {

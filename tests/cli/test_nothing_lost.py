@@ -131,3 +131,12 @@ def test_a_run_that_fills_the_disk_at_its_end_writes_its_files_on_resuming(
         assert summary(tmp_path / "out")[key] == summary(tmp_path / "whole")[key]
     again = espalier("simulate", spec, "--out", "out", "--resume", "out", status=2)
     assert "duration_s" in again.stderr
+
+
+def test_a_finished_runs_snapshot_is_only_replaced_by_another(espalier, tmp_path):
+    spec, out = save(tmp_path, growing()), tmp_path / "out"
+    for _ in range(2):
+        assert "kept" not in espalier("simulate", spec, "--out", "out", "--snapshot").stderr
+    grown = (out / "snapshot.bin").read_bytes()
+    assert "snapshot-kept-1.bin" in espalier("simulate", spec, "--out", "out").stderr
+    assert (out / "snapshot-kept-1.bin").read_bytes() == grown

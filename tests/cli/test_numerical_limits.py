@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import shutil
 import subprocess
 
 import pytest
@@ -98,3 +99,24 @@ def test_check_gives_the_disk_space_within_a_factor_of_three(espalier, tmp_path)
     written_mb = sum(file.stat().st_size for file in (tmp_path / "out").iterdir()) / 1e6
     estimate_mb = float(said.partition(" MB of disk")[0].split()[-1])
     assert 1 / 3 < estimate_mb / written_mb < 3
+
+
+def test_check_counts_the_memory_of_a_delay_that_a_protocol_sets(espalier, tmp_path):
+    def memory_mb(**keys):
+        link = {"from": "E", "to": "E", "rule": "one_to_one", "delay_ms": "d"}
+        network = {"populations": {"E": {"size": 20000, "model": "iaf_psc_delta"}}}
+        spec = {"network": network | {"connections": [link]}, "duration_s": 1} | keys
+        said = espalier("check", save(tmp_path, spec)).stdout
+        return float(said.partition(" MB of memory")[0].split()[-1])
+
+    later = memory_mb(variables={"d": 1}, protocol=[{"at_s": 0.5, "set": {"d": 200}}])
+    assert later == memory_mb(variables={"d": 200}) > 5 * memory_mb(variables={"d": 1})
+
+
+def test_a_released_campaign_whose_model_was_corrected_says_so(espalier, root, tmp_path):
+    """Its t_ref lies between two steps, and its positions are in micrometres."""
+    shutil.copytree(root / "tests/fixtures/store-1-corrected", tmp_path, dirs_exist_ok=True)
+    assert "positions differ" in espalier("export", "out", "--format", "csv").stderr
+    done = espalier("run", "spec.json", "--out", "out", "--generations", 2)
+    assert "may not be comparable" in done.stderr
+    assert any("may not be comparable" in line for line in summary(tmp_path / "out")["warnings"])

@@ -31,6 +31,9 @@ def refusal(espalier, folder, changes):
         ("network.connections.0.allow_autapses", False, ['did you mean "autapses"']),
         (f"{INPUT}.type", "poisson_generator", ['did you mean "poisson"']),
         (f"{INPUT}.start", 100, ["protocol"]),
+        ("network.defaults.input.start", 100, ["protocol"]),
+        (f"{E}.tau_rate_ms", 500, ['did you mean "tau_rate_s"', "convert the value from ms"]),
+        (f"{E}.params.tau_m_s", 0.02, ['did you mean "tau_m"', "unit"]),
     ],
 )
 def test_another_simulators_name_is_translated(espalier, tmp_path, key, value, words):
@@ -82,3 +85,10 @@ def test_spikes_sent_to_a_spike_source_get_a_warning(espalier, tmp_path):
     spec = changed({"network.populations.I.model": "spike_source"})
     said = espalier("check", write(tmp_path, spec)).stderr
     assert 'inputs[0].to: "I" is a spike_source' in said
+
+
+def test_a_default_that_no_input_takes_gets_a_warning(espalier, tmp_path):
+    said = espalier(
+        "check", write(tmp_path, changed({"network.defaults.input.start_ms": 5}))
+    ).stderr
+    assert "defaults.input.start_ms" in said and "no effect" in said

@@ -55,9 +55,11 @@ class Mutator {
   void draw(const Key& key, T& x) {
     if constexpr (HasTable<T>) {
       if constexpr (std::is_same_v<T, Pulse>) x.width_ms = 0.2;  // Only some inputs have a default.
-      for_each_member([&](const Key& own, auto& member) {
-        if (!own.example.empty() || own.name.empty()) this->draw(own, member);
-      }, x);
+      for_each_member(
+          [&](const Key& own, auto& member) {
+            if (!own.example.empty() || own.name.empty()) this->draw(own, member);
+          },
+          x);
     } else if constexpr (kIsOptional<T>) {
       draw(key, x.emplace());
     } else if constexpr (kIsKind<T>) {
@@ -91,7 +93,8 @@ Network plain_network(std::uint64_t seed) {
   cells.positions = DrawnPositions{{0, 0, 0}, {1, 1, 0}};
   for (const auto& curve : curve_names()) {
     Element& element = cells.elements.emplace_back(Element{curve, curve, 1e-4, 7});
-    for (const auto& own : curve_traits(curve).keys) own.set(element, 1 + static_cast<double>(seed % 5));
+    for (const auto& own : curve_traits(curve).keys)
+      own.set(element, 1 + static_cast<double>(seed % 5));
   }
   Network network{0.1, {cells, cells}};
   network.populations[1].name = "=I, \"é\"";
@@ -107,9 +110,12 @@ template <class... Parts>
 std::set<std::string> automatic_keys() {
   std::set<std::string> keys;
   const auto add = [&]<class Part>(const Part& part) {
-    for_each_member([&](const Key& key, const auto&) {
-      if (key.automatic()) keys.emplace(std::string(table_name<Part>()) + '.' + std::string(key.name));
-    }, part);
+    for_each_member(
+        [&](const Key& key, const auto&) {
+          if (key.automatic())
+            keys.emplace(std::string(table_name<Part>()) + '.' + std::string(key.name));
+        },
+        part);
   };
   (add(Parts{}), ...);
   return keys;
@@ -124,11 +130,21 @@ TEST_CASE("any network that is written as a spec is read back the same") {
     Network network = plain_network(seed);
     Mutator mutator(network, seed, changed);
     for (int round = 0; round < 3; ++round) mutator.part(network);
+    // A listed synapse's own weight and delay can only be written to a file.
+    for (auto& connection : network.connections) {
+      if (auto* listed = std::get_if<Listed>(&connection.rule)) {
+        connection.weight = connection.delay_ms = 1.0;
+        listed->synapses = {{0, 0, 1, 1}};
+      }
+    }
+    RC_PRE(find_problems(network).empty());
     const reading::KeyWriter writer(network);
     const Limits limits{0.5 + static_cast<double>(seed % 999), seed % 1'000'000, 60.0};
     const Record record{.spikes = {seed % 2}, .neurons = {{1, 0}}, .synapse_log = seed % 3 == 0};
-    const reading::KeyWriter::Json spec{{"network", writer.object(network)}, {"duration_s", 1},
-                                        {"limits", writer.object(limits)}, {"record", writer.object(record)}};
+    const reading::KeyWriter::Json spec{{"network", writer.object(network)},
+                                        {"duration_s", 1},
+                                        {"limits", writer.object(limits)},
+                                        {"record", writer.object(record)}};
     RC_LOG() << spec.dump();
     const Spec read = Spec::parse(spec.dump(), ".");
     const Scenario scenario = read.scenario();
@@ -138,8 +154,10 @@ TEST_CASE("any network that is written as a spec is read back the same") {
     const Spec again = Spec::parse(read.to_json({}), ".");
     RC_ASSERT(again.scenario().network == network && again.canonical() == read.canonical());
   }));
-  for (const auto& key : automatic_keys<Population, Element, DrawnPositions, NoiseCurrent, PulseTrain, CoordinatedReset, Connection,
-                                        DistanceKernel, Stdp, ShortTerm, Normalization, Replacement, SynapseType>()) {
+  for (const auto& key :
+       automatic_keys<Population, Element, DrawnPositions, NoiseCurrent, PulseTrain,
+                      CoordinatedReset, Connection, DistanceKernel, Stdp, ShortTerm, Normalization,
+                      Replacement, SynapseType>()) {
     INFO(key);
     CHECK(changed.contains(key));
   }

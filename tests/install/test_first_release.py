@@ -62,6 +62,7 @@ def test_the_finished_campaign_opens_and_is_extended(espalier, project):
 
     espalier("run", "campaign.json", "--out", out, "--generations", 7)
     assert searched(out)[: len(rows)] == rows and summary(out)["generations"] == 7
+    assert not any("comparable" in warning for warning in summary(out)["warnings"])
 
 
 def test_the_unfinished_campaign_goes_on_to_the_finished_ones_rows(espalier, project):

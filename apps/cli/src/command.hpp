@@ -14,7 +14,7 @@ namespace espalier::cli {
 
 constexpr int kExitDone = 0;
 constexpr int kExitFailure = 1;        ///< Also for any exception but the next.
-constexpr int kExitBadInput = 2;      ///< Also for BadInput and std::invalid_argument.
+constexpr int kExitBadInput = 2;       ///< Also for BadInput and std::invalid_argument.
 constexpr int kExitInterrupted = 130;  ///< After Ctrl-C or SIGTERM.
 
 struct Flag {

@@ -35,7 +35,9 @@ std::string progress_text(const experiments::Progress& progress, bool with_count
 }  // namespace
 
 ProgressPrinter::ProgressPrinter()
-    : terminal_(platform::stderr_is_terminal()), last_line_(Clock::now()), last_count_(last_line_) {}
+    : terminal_(platform::stderr_is_terminal()),
+      last_line_(Clock::now()),
+      last_count_(last_line_) {}
 
 void ProgressPrinter::show(const experiments::Progress& progress) {
   using std::chrono::milliseconds;

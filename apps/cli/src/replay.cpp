@@ -3,6 +3,7 @@
 #include <climits>
 #include <numeric>
 
+#include "espalier/experiments/campaign.hpp"
 #include "espalier/experiments/stored_campaign.hpp"
 #include "simulate.hpp"
 #include "spec_flags.hpp"
@@ -54,6 +55,10 @@ int replay_folder(Arguments arguments) {
   const std::filesystem::path folder = arguments.texts("DIR").at(0);
   const results::StoreReader store(folder);
   const auto spec = experiments::stored_spec(store);
+  if (store.info().build != experiments::build_description()) {
+    print_warning("the campaign was begun by " + store.info().build +
+                  ", so this run may differ from the stored one; `espalier verify` tells");
+  }
   auto rewrite = run_to_replay(store, arguments);
   if (spec.kind() == experiments::Spec::Kind::network) {
     rewrite.record = full_record(spec.scenario(rewrite.variables), arguments.has("--voltage"));

@@ -23,7 +23,7 @@ void bind_spec(py::module_& module) {
 
 void bind_module(py::module_& module) {
   module.attr("version") = ESPALIER_VERSION;
-  module.attr("kMostThreads") = experiments::kMostThreads;
+  module.attr("most_threads") = experiments::kMostThreads;
   py::register_exception<experiments::BadInput>(module, "SpecError", PyExc_ValueError)
       .attr("__module__") = "espalier";
   py::register_exception_translator([](std::exception_ptr error) {  // NOLINT(performance-*)

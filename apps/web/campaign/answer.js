@@ -57,7 +57,7 @@ function measuresCard(campaign, { costs = {}, measures = {} }, remark) {
       ...[measures[name], target, costs[name]].map((value) => withUnit(value, unit)),
     ]);
   if (!rows.length) return null;
-  return card("Measures", table(["Measure", "Value", "Target", "Cost"], rows), note(remark));
+  return card("Measures", table(["Objective", "Measured", "Target", "Cost"], rows), note(remark));
 }
 
 /**
@@ -83,6 +83,14 @@ function reachedCard({ spike_rates_hz: counts = {}, rates_hz: trace = {}, target
   );
 }
 
+/** @param {Validated | undefined} validated */
+function verdictsInWords(validated) {
+  const counts = Object.entries(validated?.verdicts ?? {}).map(
+    ([verdict, runs]) => `${runs} ${verdict.replaceAll("_", " ")}`,
+  );
+  return "Of the run in best/." + (counts.length ? ` The fresh runs: ${counts.join(", ")}.` : "");
+}
+
 /** @param {Campaign} campaign */
 export function campaignAnswer(campaign) {
   const { best, command } = campaign;
@@ -104,7 +112,7 @@ export function campaignAnswer(campaign) {
       fitnessCard(campaign, best),
       measuresCard(campaign, outcome, remark),
       reachedCard(outcome, remark),
-      stabilityCard(campaign.winner?.stability),
+      stabilityCard(campaign.winner?.stability, verdictsInWords(best.validated)),
     ),
     command !== undefined && commandLine("Replay", command),
   ];

@@ -44,7 +44,7 @@ export function progressChart(campaign, log, onpick) {
       { kind: "line", name: "median", color: "blue", x, y: progress.median },
       { kind: "line", name: "best so far", color: "red", width: 2, x, y: progress.best_so_far },
     ],
-    caption: "Higher is better. On a noisy model, luck flatters the best so far.",
+    caption: "Higher is better. On a noisy model, chance flatters the best so far.",
     columns: () => Object.entries(progress),
   };
 }

@@ -29,6 +29,7 @@ export interface Validated extends Outcome {
   sd: number | null;
   runs: number;
   failed?: number;
+  verdicts?: Named;
 }
 
 export interface Best extends Outcome {

@@ -72,8 +72,11 @@ export function ratesCard(rates, remark, title = "Rates reached") {
   );
 }
 
-/** @param {Stability | null | undefined} stability */
-export function stabilityCard(stability) {
+/**
+ * @param {Stability | null | undefined} stability
+ * @param {string} [remark] on which run was judged
+ */
+export function stabilityCard(stability, remark) {
   if (!stability) return null;
   const { verdict, reasons, critical_periods: periods, silent_hubs: hubs = [] } = stability;
   const tone = verdict === "steady" ? "good" : verdict === "undecided" ? "plain" : "bad";
@@ -84,6 +87,7 @@ export function stabilityCard(stability) {
   return card(
     "Stability",
     el("p", {}, badge(verdict.replaceAll("_", " "), tone)),
+    remark !== undefined && note(remark),
     el("div", { className: "scrolls" }, ...reasons.map((reason) => note(reason))),
     spans.length > 0 && note(`${counted(spans.length, "critical period")}: ${listed(spans)}`),
     hubs.length > 0 &&
@@ -114,7 +118,7 @@ export function simulationCards(run) {
         "Fitness",
         headline(withUnit(run.fitness, run.fitness_unit)),
         note("Higher is better."),
-        table(["Cost", "Value", ...(measured ? ["Measured"] : [])], costs),
+        table(["Objective", "Cost", ...(measured ? ["Measured"] : [])], costs),
       ),
     lastTestCard(run),
     !run.only_tests && ratesCard(rates, reached.remark),

@@ -6,7 +6,9 @@
 namespace espalier::experiments::campaign {
 
 Budget::Budget(const Session& session)
-    : session_(session), stop_(session.spec.optimizer().stop), tasks_(session.spec.tasks().per_individual) {
+    : session_(session),
+      stop_(session.spec.optimizer().stop),
+      tasks_(session.spec.tasks().per_individual) {
   if (session.spec.kind() == Spec::Kind::network) duration_s_ = session.spec.scenario().duration_s;
 }
 
@@ -41,29 +43,29 @@ void Budget::end_generation(std::span<const Individual> individuals, bool exhaus
 }
 
 std::pair<std::size_t, const char*> Budget::tightest() const {
-    std::pair<std::size_t, const char*> least{std::numeric_limits<std::size_t>::max(), ""};
-    if (stop_.evaluations) {
-      least = {*stop_.evaluations - std::min<std::size_t>(*stop_.evaluations, evaluations_),
-               "evaluations"};
-    }
-    if (stop_.simulated_s && duration_s_ > 0) {
-      const double runs = (*stop_.simulated_s - simulated_s_) / duration_s_ + 1e-9;
-      const auto whole = static_cast<std::size_t>(std::clamp(runs, 0.0, 1e15));
-      if (whole < least.first) least = {whole, "simulated_s"};
-    }
-    return least;
+  std::pair<std::size_t, const char*> least{std::numeric_limits<std::size_t>::max(), ""};
+  if (stop_.evaluations) {
+    least = {*stop_.evaluations - std::min<std::size_t>(*stop_.evaluations, evaluations_),
+             "evaluations"};
   }
+  if (stop_.simulated_s && duration_s_ > 0) {
+    const double runs = (*stop_.simulated_s - simulated_s_) / duration_s_ + 1e-9;
+    const auto whole = static_cast<std::size_t>(std::clamp(runs, 0.0, 1e15));
+    if (whole < least.first) least = {whole, "simulated_s"};
+  }
+  return least;
+}
 
 std::string Budget::reason_to_stop(bool exhausted) const {
   if (!best_fitness_ && !session_.method().sweeps) return "first_generation";
-    if (stop_.fitness && best_fitness_ && *best_fitness_ >= *stop_.fitness) return "fitness";
-    if (stop_.stall_generations && best_fitness_ &&
-        static_cast<std::size_t>(generations_ - 1 - last_better_) >= *stop_.stall_generations) {
-      return "stall";
-    }
-    if (individuals_left() == 0) return tightest().second;
-    if (exhausted) return "exhausted";
-    return generations_ >= session_.generations ? "generations" : "";
+  if (stop_.fitness && best_fitness_ && *best_fitness_ >= *stop_.fitness) return "fitness";
+  if (stop_.stall_generations && best_fitness_ &&
+      static_cast<std::size_t>(generations_ - 1 - last_better_) >= *stop_.stall_generations) {
+    return "stall";
   }
+  if (individuals_left() == 0) return tightest().second;
+  if (exhausted) return "exhausted";
+  return generations_ >= session_.generations ? "generations" : "";
+}
 
 }  // namespace espalier::experiments::campaign

@@ -5,11 +5,11 @@
 #include <algorithm>
 
 #include "campaign/kept_inputs.hpp"
-#include "seeded_tasks.hpp"
-#include "opening.hpp"
-#include "summary.hpp"
 #include "espalier/results/output_file.hpp"
 #include "espalier/simulator/validation.hpp"
+#include "opening.hpp"
+#include "seeded_tasks.hpp"
+#include "summary.hpp"
 
 namespace espalier::experiments {
 namespace campaign {
@@ -128,8 +128,11 @@ CampaignResult run_in_store(const Spec& spec, results::Store& store, Evaluator& 
   Ending ending;
   if (!state.finished) {
     if (options.on_note) warn_before_search(spec, options);
+    const auto build_warning = warning_of_other_build(store, evaluator, options.cancel);
+    if (build_warning && options.on_note) options.on_note("warning: " + *build_warning);
     remove_earlier_answer(options.folder);
     ending = search_and_choose(session);
+    ending.build_warning = build_warning;
     cache.flush();
     ending.wall_s = wall_s_in_summary(state.summary) + clock.seconds();
     state.generations_done = cache.generations_done();

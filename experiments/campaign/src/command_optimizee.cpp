@@ -8,9 +8,9 @@
 #include <nlohmann/json.hpp>
 #include <thread>
 
+#include "optimizees.hpp"
 #include "platform/child_process.hpp"
 #include "platform/command_environment.hpp"
-#include "optimizees.hpp"
 #include "platform/interrupt.hpp"
 
 namespace espalier::experiments::campaign {
@@ -89,10 +89,10 @@ class CommandOptimizee final : public Optimizee {
   explicit CommandOptimizee(Spec spec) : spec_(std::move(spec)) {}
 
   Score evaluate(const Trial& trial, const Resources& resources) const override {
-    const ChildResult child =
-        platform::run_child({spec_.command(), platform::command_environment(), spec_.command_folder(),
-                   command_input(all_variables(spec_, trial.variables), trial.seed),
-                   spec_.timeout_s(), resources.cancel});
+    const ChildResult child = platform::run_child(
+        {spec_.command(), platform::command_environment(), spec_.command_folder(),
+         command_input(all_variables(spec_, trial.variables), trial.seed), spec_.timeout_s(),
+         resources.cancel});
     Score score = judge(child, trial);
     if (score.status == results::Status::ok) return score;
     wait_for_own_signal(child, resources);

@@ -5,13 +5,13 @@
 #include <cmath>
 #include <filesystem>
 
-#include "memory_budget.hpp"
 #include "espalier/experiments/spec.hpp"
 #include "espalier/simulator/validation.hpp"
+#include "memory_budget.hpp"
+#include "platform/memory.hpp"
 #include "run/examples/test_load.hpp"
 #include "run/run_estimate.hpp"
 #include "spec/text.hpp"
-#include "platform/memory.hpp"
 
 namespace espalier::experiments {
 namespace reading {
@@ -160,7 +160,8 @@ std::string describe_search(const Spec& spec, const std::optional<Forecast>& for
   if (!forecast) return text;
   const int wanted = static_cast<int>(std::min<double>(threads, batch));
   const int side_by_side = std::min(
-      wanted, campaign::evaluations_that_fit(forecast->peak_bytes, platform::available_memory_bytes()));
+      wanted,
+      campaign::evaluations_that_fit(forecast->peak_bytes, platform::available_memory_bytes()));
   const int each = threads / side_by_side;
   // Selection and validation come on top of the budget.
   const double runs = evaluations + std::clamp(evaluations / 10, 25.0, 100.0);

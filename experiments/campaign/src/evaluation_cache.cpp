@@ -38,8 +38,8 @@ Evaluation scored(Evaluation asked, Score score) {
   return asked;
 }
 
-EvaluationCache::EvaluationCache(results::Store& store, Evaluator& evaluator, ProgressMeter& progress,
-               const std::atomic<bool>* cancel)
+EvaluationCache::EvaluationCache(results::Store& store, Evaluator& evaluator,
+                                 ProgressMeter& progress, const std::atomic<bool>* cancel)
     : store_(store),
       evaluator_(evaluator),
       progress_(progress),

@@ -6,8 +6,8 @@
 #include <set>
 #include <tuple>
 
-#include "progress_meter.hpp"
 #include "espalier/results/store.hpp"
+#include "progress_meter.hpp"
 
 namespace espalier::experiments::campaign {
 
@@ -37,7 +37,7 @@ struct Request {
 class EvaluationCache {
  public:
   EvaluationCache(results::Store& store, Evaluator& evaluator, ProgressMeter& progress,
-         const std::atomic<bool>* cancel);
+                  const std::atomic<bool>* cancel);
 
   /// In the order asked. Throws Interrupted, or BadInput if the store has another point at a place.
   std::vector<Evaluation> obtain(const std::vector<Request>& requests);

@@ -1,7 +1,7 @@
 #include <bit>
 
-#include "optimizees.hpp"
 #include "espalier/random/stream.hpp"
+#include "optimizees.hpp"
 
 namespace espalier::experiments::campaign {
 namespace {

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <fstream>
 
-#include "seeded_tasks.hpp"
-#include "winner.hpp"
 #include "espalier/experiments/simulate.hpp"
 #include "espalier/experiments/stored_campaign.hpp"
 #include "espalier/results/output_file.hpp"
+#include "seeded_tasks.hpp"
+#include "winner.hpp"
 
 namespace espalier::experiments {
 namespace campaign {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "espalier/experiments/simulate.hpp"
 #include "optimizees.hpp"
 #include "racing.hpp"
-#include "espalier/experiments/simulate.hpp"
 #include "run/run_estimate.hpp"
 
 namespace espalier::experiments::campaign {

@@ -191,7 +191,7 @@ results::Store open_store(const Spec& spec, const results::FolderLock& lock,
       check_unchanged(spec, store, lock.folder());
       if (store.info().build != build_description()) {
         give_note(options, fmt::format("The campaign was begun by {}, and this is {}. Results may "
-                                       "differ in their last digits.",
+                                       "differ.",
                                        store.info().build, build_description()));
       }
       set_generations(spec, store, options);

@@ -17,4 +17,10 @@ results::Store open_store(const Spec& spec, const results::FolderLock& lock,
 std::unique_ptr<optimizers::Optimizer> first_optimizer(const Spec& spec,
                                                        const results::CampaignInfo& info);
 
+/// Where another build began a network's campaign, runs one of its evaluations again, and says so
+/// if that differs. Throws Interrupted.
+std::optional<std::string> warning_of_other_build(const results::StoreReader& store,
+                                                  Evaluator& evaluator,
+                                                  const std::atomic<bool>* cancel);
+
 }  // namespace espalier::experiments::campaign

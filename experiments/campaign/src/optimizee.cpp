@@ -44,7 +44,9 @@ Variables campaign::all_variables(const Spec& spec, const Variables& point) {
   return all;
 }
 
-Score failed_score(std::string reason) { return {.status = name_of(results::Status::failed), .reason = std::move(reason)}; }
+Score failed_score(std::string reason) {
+  return {.status = name_of(results::Status::failed), .reason = std::move(reason)};
+}
 
 Score score_costs(const Spec& spec, const Variables& point, const NamedNumbers& costs) {
   if (costs.empty()) return failed_score("the model gave no cost");

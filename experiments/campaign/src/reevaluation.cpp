@@ -12,14 +12,14 @@ double Reevaluation::margin_at(double fitness) const {
 }
 
 bool Reevaluation::clear_gain(std::span<const results::Individual> generation,
-                            std::optional<double> best_before) const {
+                              std::optional<double> best_before) const {
   return std::any_of(generation.begin(), generation.end(), [&](const results::Individual& one) {
     return one.fitness && (!best_before || *one.fitness > *best_before + margin_at(*one.fitness));
   });
 }
 
 std::vector<int> Reevaluation::choose(std::span<const results::Individual> generation,
-                                    std::optional<double> best_before) const {
+                                      std::optional<double> best_before) const {
   std::vector<std::pair<double, int>> ranked;
   for (const auto& individual : generation) {
     if (individual.fitness) ranked.emplace_back(-*individual.fitness, individual.individual);
@@ -46,7 +46,7 @@ std::vector<int> Reevaluation::choose(std::span<const results::Individual> gener
 }
 
 void Reevaluation::revise(std::span<const results::Individual> second,
-                        std::vector<optimizers::Outcome>& outcomes) {
+                          std::vector<optimizers::Outcome>& outcomes) {
   std::vector<std::pair<int, double>> changes;
   double sum = 0;
   for (const auto& again : second) {

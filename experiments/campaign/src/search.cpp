@@ -36,7 +36,8 @@ SearchResult search(const Session& session, const std::function<void()>& after_g
     budget.end_generation(all.individuals, optimizer->exhausted());
 
     session.cache.note_generations_done(generation + 1);
-    session.progress.end_generation(budget.best_fitness(), std::ranges::count_if(all.individuals, lacks_fitness));
+    session.progress.end_generation(budget.best_fitness(),
+                                    std::ranges::count_if(all.individuals, lacks_fitness));
     std::ranges::move(all.individuals, std::back_inserter(result.individuals));
     after_generation();
   }

@@ -9,7 +9,8 @@ namespace {
 
 constexpr std::uint64_t kFirstFreshSeed = 1U << 30;
 
-SeededTask draw_task(random::Stream stream, std::span<const VariedRange> vary, std::uint64_t min_seed) {
+SeededTask draw_task(random::Stream stream, std::span<const VariedRange> vary,
+                     std::uint64_t min_seed) {
   SeededTask drawn{.seed = min_seed + stream.below(kFirstFreshSeed - 1)};
   for (const auto& range : vary) {
     const double share = stream.uniform();
@@ -21,14 +22,15 @@ SeededTask draw_task(random::Stream stream, std::span<const VariedRange> vary, s
 
 }  // namespace
 
-SeededTask search_task(std::uint64_t root_seed, std::span<const VariedRange> vary, int round, int task) {
+SeededTask search_task(std::uint64_t root_seed, std::span<const VariedRange> vary, int round,
+                       int task) {
   return draw_task({random::derive_seed(root_seed, "generation", round), "task",
                     static_cast<std::uint64_t>(task)},
                    vary, 1);
 }
 
 SeededTask fresh_task(std::uint64_t root_seed, std::span<const VariedRange> vary,
-                std::string_view purpose, int index) {
+                      std::string_view purpose, int index) {
   return draw_task({root_seed, purpose, static_cast<std::uint64_t>(index)}, vary, kFirstFreshSeed);
 }
 

@@ -15,11 +15,12 @@ struct SeededTask {
   NamedNumbers task;
 };
 
-SeededTask search_task(std::uint64_t root_seed, std::span<const VariedRange> vary, int round, int task);
+SeededTask search_task(std::uint64_t root_seed, std::span<const VariedRange> vary, int round,
+                       int task);
 
 /// Its seed is none that a search can have.
 SeededTask fresh_task(std::uint64_t root_seed, std::span<const VariedRange> vary,
-                std::string_view purpose, int index);
+                      std::string_view purpose, int index);
 
 /// The point, then the task, whose values win where both name a variable.
 NamedNumbers joined(NamedNumbers point, const NamedNumbers& task);

@@ -7,10 +7,11 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "seeded_tasks.hpp"
-#include "racing.hpp"
-#include "summary.hpp"
 #include "espalier/results/output_file.hpp"
+#include "opening.hpp"
+#include "racing.hpp"
+#include "seeded_tasks.hpp"
+#include "summary.hpp"
 
 namespace espalier::experiments {
 namespace {
@@ -22,7 +23,9 @@ std::vector<results::Evaluation> evaluate_rows(std::vector<results::Evaluation> 
   trials.reserve(rows.size());
   for (const auto& row : rows) {
     trials.push_back({campaign::to_variables(row.variables), row.seed,
-                      row.status == results::Status::stopped ? campaign::race_until(row.course.size()) : nullptr});
+                      row.status == results::Status::stopped
+                          ? campaign::race_until(row.course.size())
+                          : nullptr});
   }
   evaluator.run(
       trials,
@@ -78,6 +81,25 @@ NamedNumbers best_point(const results::StoreReader& store) {
   const auto points = best_points(store, 1);
   if (points.empty()) throw BadInput("the campaign has no winner: no individual has ended ok");
   return points.front();
+}
+
+std::optional<std::string> campaign::warning_of_other_build(const results::StoreReader& store,
+                                                            Evaluator& evaluator,
+                                                            const std::atomic<bool>* cancel) {
+  if (store.info().build == build_description() || store.info().model != "network")
+    return std::nullopt;
+  auto rows = store.evaluations(results::Phase::search, 0, 1);
+  std::erase_if(rows, [](const auto& row) { return !row.ok(); });
+  if (rows.empty()) return std::nullopt;
+  rows.resize(1);
+  const auto again = evaluate_rows(rows, evaluator, cancel);
+  if (same_outcome(rows[0], again[0])) return std::nullopt;
+  return fmt::format(
+      "{} stored {} for generation 0, individual {}, and this build gives {}. It draws other noise "
+      "or has corrected the model, so earlier and later rows may not be comparable; for one model "
+      "throughout, begin another campaign with --warm-start",
+      store.info().build, outcome_in_words(rows[0]), rows[0].individual,
+      outcome_in_words(again[0]));
 }
 
 Verification verify(const results::StoreReader& store, Evaluator& evaluator, std::size_t sample,

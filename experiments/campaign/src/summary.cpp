@@ -197,6 +197,7 @@ std::string summary_text(const Session& session, const Ending& ending) {
   if (ending.front) summary["pareto"] = front_json(*ending.front);
   summary["warnings"] =
       ending.winner ? warnings_on(session, *ending.winner) : std::vector<std::string>{};
+  if (ending.build_warning) summary["warnings"].push_back(*ending.build_warning);
   summary["wall_s"] = ending.wall_s;
   if (session.info.model == "network") summary["simd"] = simulator::active_simd();
   summary["build"] = build_description();
@@ -209,7 +210,8 @@ std::string validation_text(const NamedNumbers& point, const std::vector<Evaluat
 }
 
 bool summary_says_failed(const std::string& summary) {
-  return !summary.empty() && SummaryJson::parse(summary).value("status", "") == results::Status::failed;
+  return !summary.empty() &&
+         SummaryJson::parse(summary).value("status", "") == results::Status::failed;
 }
 
 std::optional<NamedNumbers> best_in_summary(const std::string& summary) {

@@ -13,6 +13,7 @@ struct Ending {
   std::optional<Winner> winner;  ///< With no validation, the best so far.
   std::optional<Front> front;
   double wall_s = 0;
+  std::optional<std::string> build_warning;
 };
 
 std::string summary_text(const Session& session, const Ending& ending);

@@ -8,8 +8,8 @@
 #include <chrono>
 #include <cmath>
 
-#include "memory_budget.hpp"
 #include "espalier/experiments/evaluator.hpp"
+#include "memory_budget.hpp"
 #include "platform/memory.hpp"
 
 namespace espalier::experiments {

@@ -53,7 +53,7 @@ std::vector<Candidate> candidates_of(const SearchResult& found, std::size_t coun
 Request fresh_request(const Spec& spec, Phase phase, int individual, int run,
                       const NamedNumbers& point) {
   const SeededTask drawn = fresh_task(spec.seed(), spec.tasks().vary,
-                               phase == Phase::selection ? "selection" : "validation", run);
+                                      phase == Phase::selection ? "selection" : "validation", run);
   return {{.phase = phase,
            .individual = individual,
            .task = run,

@@ -5,10 +5,10 @@
 #include <array>
 
 #include "espalier/experiments/spec_error.hpp"
-#include "simulator/network_keys.hpp"
-#include "simulator/traits.hpp"
 #include "formats.hpp"
 #include "run/output_folder.hpp"
+#include "simulator/network_keys.hpp"
+#include "simulator/traits.hpp"
 #include "spec/text.hpp"
 
 namespace espalier::experiments {
@@ -36,7 +36,8 @@ void refuse_what_only_csv_carries(const simulator::Network& network, std::string
     if (!simulator::model_traits(model).exportable) refuse("the model " + model, p);
   }
   for (const auto& input : network.inputs) {
-    if (simulator::is_current(input)) refuse(fmt::format("the \"{}\" input", kind_name(input.source)), input.to);
+    if (simulator::is_current(input))
+      refuse(fmt::format("the \"{}\" input", kind_name(input.source)), input.to);
   }
 }
 

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <fstream>
 #include <nlohmann/json.hpp>
@@ -11,10 +10,10 @@
 #include "campaign/kept_inputs.hpp"
 #include "espalier/experiments/simulate.hpp"
 #include "run/output_folder.hpp"
+#include "simulator/traits.hpp"
 #include "spec/data_files.hpp"
 #include "spec/table.hpp"
 #include "spec/text.hpp"
-#include "simulator/traits.hpp"
 
 namespace espalier::experiments::exporting {
 namespace {
@@ -71,29 +70,33 @@ std::optional<std::uint32_t> index_by_cell(const Items& items, const std::string
 struct FinalNeurons {
   std::vector<std::vector<bool>> alive;
   std::uint64_t grown_synapses = 0;
+  bool moved = false;  ///< Whether a neuron was elsewhere than it is built now.
 };
 
 FinalNeurons read_final_neurons(const std::filesystem::path& file,
-                                const simulator::Network& network) {
+                                const simulator::Simulation& built) {
   const std::string text = reading::decode_text(reading::read_bytes(file, kMostTableBytes));
   reading::RowReader rows(text, ',');
   reading::TableRow row;
   if (!rows.next(row) || row.cells.size() < 3 || row.cells[2] != "alive") refuse_changed(file);
   FinalNeurons neurons;
-  for (const auto& population : network.populations) {
+  for (const auto& population : built.network().populations) {
+    const auto places = built.positions(neurons.alive.size());
     auto& flags = neurons.alive.emplace_back();
     while (flags.size() < population.size) {
       if (!rows.next(row) || row.cells.size() < 5 || row.cells[1] != std::to_string(flags.size()) ||
           (row.cells[2] != "0" && row.cells[2] != "1")) {
         refuse_changed(file);
       }
-      flags.push_back(row.cells[2] == "1");
-      const std::string_view cell = row.cells[4];
-      std::uint64_t synapses_in = 0;
-      if (std::from_chars(cell.data(), cell.data() + cell.size(), synapses_in).ec != std::errc()) {
-        refuse_changed(file);
+      for (std::size_t axis = 0; axis < 3 && !places.empty() && row.cells.size() > 8; ++axis) {
+        const double then_mm = reading::parse_number(row.cells[6 + axis]).value_or(0);
+        if (std::abs(then_mm - places[flags.size()][axis]) > 1e-6 * std::abs(then_mm))
+          neurons.moved = true;
       }
-      neurons.grown_synapses += synapses_in;
+      flags.push_back(row.cells[2] == "1");
+      const auto synapses_in = reading::parse_whole(row.cells[4]);
+      if (!synapses_in) refuse_changed(file);
+      neurons.grown_synapses += *synapses_in;
     }
   }
   if (rows.next(row)) refuse_changed(file);
@@ -202,7 +205,7 @@ GrownNetwork load_grown_network(const std::filesystem::path& run_folder, int thr
   for (const auto& population : result.network().populations) {
     result.first_neuron.push_back(result.first_neuron.back() + population.size);
   }
-  FinalNeurons neurons = read_final_neurons(folder / simulating::kNeuronsFile, result.network());
+  FinalNeurons neurons = read_final_neurons(folder / simulating::kNeuronsFile, result.built);
   result.alive = std::move(neurons.alive);
   result.grown = read_grown(folder / simulating::kSynapsesFile, result.network());
   // A copy that was cut short, or saved by a spreadsheet with its row limit, still parses.
@@ -210,6 +213,11 @@ GrownNetwork load_grown_network(const std::filesystem::path& run_folder, int thr
   for (const auto& synapses : result.grown) rows += synapses.size();
   if (rows != neurons.grown_synapses) refuse_changed(folder / simulating::kSynapsesFile);
 
+  if (neurons.moved) {
+    result.warnings.emplace_back(
+        "the positions differ from those in neurons.csv, since an earlier release read their file "
+        "otherwise. Fixed synapses that depend on distance differ too; simulate the spec again");
+  }
   if (facts.status != "ok") {
     result.warnings.push_back(
         fmt::format("the simulation's status is {}; this is its network at {} s",

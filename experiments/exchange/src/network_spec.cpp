@@ -9,6 +9,8 @@ using SpecJson = reading::KeyWriter::Json;
 
 /// Tables take the place of what was drawn or has grown.
 SpecJson spec_network(simulator::Network network) {
+  const bool has_fixed =
+      std::ranges::any_of(network.connections, [](const auto& each) { return !each.prunable_as; });
   network.connections.clear();
   SpecJson keys = reading::KeyWriter(network).object(network);
   for (std::size_t p = 0; p < network.populations.size(); ++p) {
@@ -19,8 +21,9 @@ SpecJson spec_network(simulator::Network network) {
     if (std::holds_alternative<std::monostate>(population.positions)) continue;
     own["positions"] = {{"file", positions_file(p)}};
   }
-  keys["connections"].push_back({{"file", kFixedSynapsesFile}});
-  if (network.rewiring) keys["connections"].push_back({{"file", kGrownSynapsesFile}, {"prunable", true}});
+  if (has_fixed) keys["connections"].push_back({{"file", kFixedSynapsesFile}});
+  if (network.rewiring)
+    keys["connections"].push_back({{"file", kGrownSynapsesFile}, {"prunable", true}});
   return keys;
 }
 

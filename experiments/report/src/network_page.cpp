@@ -20,14 +20,16 @@ results::PageJson element_json(const simulator::Element& element, double to_hz, 
     growth.push_back(simulator::growth_per_ms(element, to_hz * step / steps));
   }
   results::PageJson json{{"name", element.name},
-          {"curve", element.curve},
-          {"growth_rate", element.growth_per_ms},
-          {"target_hz", element.target_hz},
-          {"growth", results::page_numbers(growth, 4)},
-          {"keys", results::PageJson::array()}};
-  for (const auto& each : simulator::all_curve_keys()) json[std::string(each.key.name)] = each.of(element);
+                         {"curve", element.curve},
+                         {"growth_rate", element.growth_per_ms},
+                         {"target_hz", element.target_hz},
+                         {"growth", results::page_numbers(growth, 4)},
+                         {"keys", results::PageJson::array()}};
+  for (const auto& each : simulator::all_curve_keys())
+    json[std::string(each.key.name)] = each.of(element);
   for (const auto& own : simulator::curve_traits(element.curve).keys) {
-    json["keys"].push_back({{"name", own.key.name}, {"label", own.label}, {"value", own.of(element)}});
+    json["keys"].push_back(
+        {{"name", own.key.name}, {"label", own.label}, {"value", own.of(element)}});
   }
   return json;
 }

@@ -7,8 +7,8 @@
 #include <nlohmann/json.hpp>
 
 #include "espalier/experiments/page_data.hpp"
-#include "simulation_page.hpp"
 #include "run/output_folder.hpp"
+#include "simulation_page.hpp"
 
 namespace espalier::experiments {
 namespace reporting {

@@ -10,10 +10,10 @@
 #include "espalier/experiments/page_data.hpp"
 #include "espalier/experiments/shell_words.hpp"
 #include "espalier/experiments/simulate.hpp"
+#include "fitness/traits.hpp"
 #include "run/output_folder.hpp"
 #include "run/plastic_outputs.hpp"
 #include "run/recordings.hpp"
-#include "fitness/traits.hpp"
 
 namespace espalier::experiments::reporting {
 namespace {
@@ -160,7 +160,7 @@ PageJson tests_json(const std::filesystem::path& folder, const Scenario& scenari
     if (courses[i].columns[0].empty()) continue;
     tests.push_back({{"name", names[i]},
                      {"measure", objectives[i].measure},
-{"label", fitness::measure_traits(objectives[i].measure).test_figure},
+                     {"label", fitness::measure_traits(objectives[i].measure).test_figure},
                      {"trained", results::page_numbers(courses[i].columns[0])},
                      {"value", results::page_numbers(courses[i].columns[1])}});
   }

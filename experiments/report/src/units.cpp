@@ -54,7 +54,8 @@ Units::Units(const Spec& spec) {
   for (const auto& objective : scoring.objectives) {
     if (objective.target) {
       meanings_[objective.name] = fmt::format("distance from {:g}", *objective.target);
-    } else if (const auto words = fitness::measure_traits(objective.measure).cost_meaning; !words.empty()) {
+    } else if (const auto words = fitness::measure_traits(objective.measure).cost_meaning;
+               !words.empty()) {
       meanings_[objective.name] = words;
     }
     if (const auto* measure = fitness::find_measure(objective.measure)) {

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-
 namespace espalier::experiments::simulating {
 
 constexpr double kClosingS = 2;

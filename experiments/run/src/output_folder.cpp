@@ -20,7 +20,9 @@ OutputFolder::OutputFolder(std::filesystem::path path, const std::string& comman
     : path_(std::move(path)), list_path_(path_ / (".espalier-" + command)) {
   std::error_code error;
   std::filesystem::create_directories(path_, error);
-  if (!error) error = {platform::open_file(list_path_, platform::Opening::keep, list_), std::generic_category()};
+  if (!error)
+    error = {platform::open_file(list_path_, platform::Opening::keep, list_),
+             std::generic_category()};
   if (error) {
     const auto message =
         fmt::format("cannot write to the folder \"{}\": {}; choose another with --out",
@@ -102,7 +104,8 @@ void OutputFolder::take_over(const FileNames& names, const FileNames& kept) {
     if (kept.contains(name)) return false;
     std::filesystem::remove(path_ / name);
     // This takes the subfolder away with its last file.
-    if (std::error_code not_empty; name.find('/') != std::string::npos) remove(path_ / kInputsFolder, not_empty);
+    if (std::error_code not_empty; name.find('/') != std::string::npos)
+      remove(path_ / kInputsFolder, not_empty);
     return true;
   });
   for (const auto& entry : std::filesystem::directory_iterator(path_)) {

@@ -20,6 +20,8 @@ using Drawn = simulator::SizeEstimate::Drawn;
 /// No population keeps up a higher rate.
 constexpr double kHighestRateHz = 1000;
 
+constexpr std::size_t kMostChangesRead = 6;
+
 bool varies(const simulator::Value& value) { return !std::holds_alternative<double>(value); }
 
 double least_of(const simulator::Value& value) {
@@ -123,7 +125,9 @@ Supply supply_of(const Network& network, const std::string& name) {
     for (const auto& element : population.elements) {
       if (element.name != name) continue;
       // A curve without a bound falls in proportion, above its target.
-      const double beyond = simulator::curve_traits(element.curve).is_bounded ? 1 : kHighestRateHz / element.target_hz - 1;
+      const double beyond = simulator::curve_traits(element.curve).is_bounded
+                                ? 1
+                                : kHighestRateHz / element.target_hz - 1;
       const double nu = population.size * element.growth_per_ms;
       supply.neurons += population.size;
       supply.starting += population.size * element.z;
@@ -191,6 +195,25 @@ double description_bytes(const Network& network) {
   return 6.0 * sizeof(Connection) * network.connections.size() + 50 * listed_synapses(network);
 }
 
+/// The largest of the start and of a few of the protocol's changes, which may lengthen delays.
+double network_bytes(const Scenario& scenario) {
+  double bytes = simulator::estimate_size(scenario.network).memory_bytes;
+  std::vector<const ProtocolStep*> changes;
+  for (const auto& step : scenario.protocol) {
+    if (step.network) changes.push_back(&step);
+  }
+  const std::size_t count = std::min(changes.size(), kMostChangesRead);
+  for (std::size_t k = 1; k <= count; ++k) {
+    try {
+      const Network changed = changes[k * changes.size() / count - 1]->network();
+      bytes = std::max(bytes, simulator::estimate_size(changed).memory_bytes);
+    } catch (const InvalidPoint&) {
+      break;  // The run will end there.
+    }
+  }
+  return bytes;
+}
+
 class Estimator {
  public:
   Estimator(const Scenario& scenario, const Activity& activity)
@@ -209,7 +232,7 @@ class Estimator {
     add_protocol();
     if (network_.rewiring) add_rewiring(*network_.rewiring);
     add_recordings();
-    run_.bytes = size_.memory_bytes + size_.bytes_per_grown_synapse * made_at_once_;
+    run_.bytes = network_bytes(scenario_) + size_.bytes_per_grown_synapse * made_at_once_;
     if (tests_.steps > 0) run_.bytes_per_thread = run_.bytes;
     run_.bytes += description_bytes(network_) + tests_.bytes + 500.0 * scenario_.protocol.size();
     run_.useful_threads = static_cast<int>(
@@ -267,7 +290,6 @@ class Estimator {
 
   /// Cuts the run into stretches at some of the changes, which then stand for them all.
   void add_protocol() {
-    constexpr std::size_t kMostRead = 6;
     std::vector<const ProtocolStep*> changes;
     for (const auto& step : scenario_.protocol) {
       if (step.network) changes.push_back(&step);
@@ -277,7 +299,7 @@ class Estimator {
       serial(2000);
     }
     stretches_ = {{ms_, network_}};
-    const std::size_t count = std::min(changes.size(), kMostRead);
+    const std::size_t count = std::min(changes.size(), kMostChangesRead);
     for (std::size_t k = 0; k < count; ++k) {
       const std::size_t index = k * changes.size() / count;
       try {
@@ -403,7 +425,8 @@ double peak_memory_bytes(const Scenario& scenario) {
   }
   const auto tests = examples::load_of_tests(scenario);
   // A test runs on a copy, which is made from a saved state.
-  return (size.memory_bytes + size.bytes_per_grown_synapse * grown) * (tests.steps > 0 ? 3 : 1) +
+  return (network_bytes(scenario) + size.bytes_per_grown_synapse * grown) *
+             (tests.steps > 0 ? 3 : 1) +
          description_bytes(network) + tests.bytes;
 }
 

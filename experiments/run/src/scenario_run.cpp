@@ -5,8 +5,8 @@
 #include <cmath>
 #include <ostream>
 
-#include "espalier/results/output_file.hpp"
 #include "diagnosis.hpp"
+#include "espalier/results/output_file.hpp"
 #include "run_state.hpp"
 
 namespace espalier::experiments {

@@ -5,11 +5,11 @@
 #include <fstream>
 #include <sstream>
 
-#include "examples/embeddings_file.hpp"
-#include "run/closing_spikes.hpp"
 #include "earlier_recordings.hpp"
+#include "examples/embeddings_file.hpp"
 #include "final_files.hpp"
 #include "input_copies.hpp"
+#include "run/closing_spikes.hpp"
 #include "run/plastic_outputs.hpp"
 #include "run_state.hpp"
 
@@ -65,14 +65,16 @@ bool has_files_left_to_write(const std::filesystem::path& snapshot, const Output
          (lacks(kSummaryFile) || lacks(kSynapsesFile) || lacks(kNeuronsFile) || lacks(kReportFile));
 }
 
-/// The snapshot of a run that has not finished is all that is left of its work.
-void keep_unfinished_snapshot(OutputFolder& folder, std::vector<std::string>& warnings) {
-  if (!folder.is_own(kSnapshotFile) || summary_says_ok(folder / kSummaryFile)) return;
-  const auto kept = folder.set_aside(kSnapshotFile);
+/// A snapshot is only replaced where its run has finished, and this one saves another.
+void keep_earlier_snapshot(OutputFolder& folder, const SimulateOptions& options,
+                           std::vector<std::string>& warnings) {
+  const bool finished = summary_says_ok(folder / kSummaryFile);
+  if (!folder.is_own(kSnapshotFile) || (finished && saves_snapshots(options))) return;
   warnings.push_back(fmt::format(
-      "this folder held the snapshot of an unfinished run. It is kept as {}: go on from it with "
+      "this folder held the snapshot of {} run, whose recordings are now replaced. The snapshot is "
+      "kept as {}: go on from it with "
       "--resume, or delete it",
-      kept.string()));
+      finished ? "an earlier" : "an unfinished", folder.set_aside(kSnapshotFile).string()));
 }
 
 /// Snapshots are taken before the changes and the rewiring of their moment, so that a spec which
@@ -134,7 +136,7 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
   }
   std::vector<std::string> warnings;
   if (in_place) kept.insert(kSnapshotFile);
-  if (!kept.contains(kSnapshotFile)) keep_unfinished_snapshot(folder, warnings);
+  if (!kept.contains(kSnapshotFile)) keep_earlier_snapshot(folder, options, warnings);
   if (in_place && run.now() == run.scenario().duration_steps) kept.insert(kRasterFile);
   Recordings recordings(run, folder.path(),
                         take_over_with_recordings(folder, names, kept, run, warnings));
@@ -142,7 +144,7 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
   results::write_atomically(folder / spec_file, as_run);
   run.set_recorders(recordings.recorders());
   ClosingSpikes raster(run, recordings.recorders(), folder / kRasterFile,
-                                  options.until_s.value_or(run.scenario().duration_s));
+                       options.until_s.value_or(run.scenario().duration_s));
   run.on_test([&](const TestResult& test) {
     recordings.add(test);
     if (test.objective == embedding && run.now() == run.scenario().duration_steps) {

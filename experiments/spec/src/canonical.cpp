@@ -8,8 +8,8 @@
 #include <set>
 #include <sstream>
 
-#include "spec_data.hpp"
 #include "spec/key_reader.hpp"
+#include "spec_data.hpp"
 
 namespace espalier::experiments {
 namespace reading {

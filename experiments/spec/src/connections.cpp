@@ -110,7 +110,8 @@ void add_synapses_from_file(const Field& item, NetworkDraft& draft) {
   }
   const Field file = item["file"];
   const bool prunable = item["prunable"].flag().value_or(false);
-  const auto plasticity = read_value<simulator::Plasticity>(item["plasticity"], simulator::plasticity_key(), Ranges::simulator);
+  const auto plasticity = read_value<simulator::Plasticity>(
+      item["plasticity"], simulator::plasticity_key(), Ranges::simulator);
   const auto* groups = load_file(file, kMaxSynapseFileBytes, parse_synapses);
   if (!groups || draft.groups.empty()) return;
   if (groups->empty()) file.warn(file.node().shown() + " has a header, but no synapses");

@@ -6,8 +6,8 @@
 
 #include "idx_file.hpp"
 #include "named_files.hpp"
-#include "spec/size_limits.hpp"
 #include "platform/memory.hpp"
+#include "spec/size_limits.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
@@ -23,7 +23,8 @@ std::shared_ptr<const ByteTable> load_idx(const Field& name, IdxContent content)
   if (name.pass().first) {
     try {
       contents[&name.node()] = std::make_shared<const ByteTable>(
-          read_idx(*path, printable(name.node().text, 500), content, platform::available_memory_bytes() / 4));
+          read_idx(*path, printable(name.node().text, 500), content,
+                   platform::available_memory_bytes() / 4));
     } catch (const BadInput& fault) {
       name.error(fault.messages[0]);
     }
@@ -74,7 +75,7 @@ void read_summands(const Field& item, const NetworkDraft& draft, const Examples&
 }
 
 void check_spike_code(const Field& item, const simulator::Network& network, simulator::Step steps,
-                     const ExampleInput& input) {
+                      const ExampleInput& input) {
   const double dt_ms = network.dt_ms;
   item.either({"rate_hz"}, {"latency_ms"});
   if (!item["latency_ms"]) {

@@ -201,6 +201,23 @@ std::string advice_text(std::string_view kind, std::string_view found, const For
   return entry.note.empty() ? text : fmt::format("{} ({})", text, entry.note);
 }
 
+std::string_view unit_in(std::string_view key) {
+  static const Names units = words_of("s ms us min mm um cm m hz khz pa na mv v pf nf ns", ' ');
+  const auto suffix = key.substr(key.rfind('_') + 1);
+  return suffix.size() < key.size() && among(units, lowercase(suffix)) ? suffix : "";
+}
+
+// To rename the key alone would leave its value a thousand times off. The m of tau_m is no unit.
+std::string unit_note(std::string_view found, std::string_view ours) {
+  const auto given = unit_in(found), wanted = unit_in(ours);
+  if (given.empty()) return "";
+  if (found.starts_with(std::string(ours) + '_'))
+    return "check its unit: parameters and weights are in ms, mV, pA, pF and nS";
+  if (wanted.empty() || wanted == "m" || given == "m" || lowercase(given) == lowercase(wanted))
+    return "";
+  return fmt::format("that is in {}, so convert the value from {}", wanted, given);
+}
+
 // A model's name is made of words, and one changed word names another model: iaf_cond_alpha is no
 // misspelling of iaf_psc_alpha.
 bool could_spell_model(std::string_view found, std::string_view model) {
@@ -246,7 +263,7 @@ Advice advise_on_key(std::string_view found, const ObjectKeys& keys) {
   // The key that was meant may be one that this object cannot take. Another is no better then.
   const auto best = nearest(found, keys.known), near = nearest(found, keys.absent);
   if (!understood && near && (near == best || among(keys.usable, *best)))
-    return offer({.ours = *near});
+    return offer({.ours = *near, .note = unit_note(found, *near)});
   if (!understood && best && among(keys.usable, *best))
     return offer({.ours = *best, .note = "that is there too, so keep one of them"});
   return {fmt::format("unknown key {}; {}", in_quotes(found), use_one_of(keys.usable)), ""};
@@ -263,11 +280,10 @@ std::string counterpart_of(std::string_view name, const Names& parameters) {
 }
 
 std::string advise_on_choice(std::string_view kind, std::string_view found, const Names& names) {
-  if (kind != "model" && kind != "type" && kind != "rule")
-    return unknown_name(kind, found, names);
+  if (kind != "model" && kind != "type" && kind != "rule") return unknown_name(kind, found, names);
   for (const auto& entry : foreign_choices()) {
     if ((entry.within.empty() || entry.within == kind) && is_named(entry, found) &&
- (entry.ours.empty() || among(names, entry.ours)))
+        (entry.ours.empty() || among(names, entry.ours)))
       return advice_text(kind, found, entry);
   }
   if (kind != "model") return unknown_name(kind, found, names);

@@ -16,7 +16,8 @@ simulator::Input read_input(const Field& item, std::size_t to, const simulator::
   if (std::holds_alternative<simulator::PulseTrain>(input.source)) item["width_ms"].required("1");
   if (simulator::is_current(input)) {
     for (const auto* key : {"weight", "delay_ms"}) {
-      item.refuse(key, fmt::format("an input of type \"{}\" has no use for it", kind_name(input.source)));
+      item.refuse(
+          key, fmt::format("an input of type \"{}\" has no use for it", kind_name(input.source)));
     }
     return input;
   }

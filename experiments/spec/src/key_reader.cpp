@@ -23,8 +23,9 @@ std::optional<double> read_number(const Field& field, const Key& key) {
   const double min = key.min.value_or(*value), max = key.max.value_or(*value);
   if ((key.above_min ? *value > min : *value >= min) && *value <= max) return value;
   field.error(fmt::format("expected a number {}, found {}",
-                          key.max ? fmt::format("from {} to {}", min, max)
-                                  : fmt::format("{} {}", key.above_min ? "above" : "of at least", min),
+                          key.max
+                              ? fmt::format("from {} to {}", min, max)
+                              : fmt::format("{} {}", key.above_min ? "above" : "of at least", min),
                           field.shown(*value)));
   return std::nullopt;
 }

@@ -8,8 +8,8 @@
 #include <array>
 #include <fstream>
 
-#include "spec/size_limits.hpp"
 #include "platform/memory.hpp"
+#include "spec/size_limits.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
@@ -17,7 +17,8 @@ namespace {
 class Sha1 {
  public:
   Sha1() {
-    if (EVP_DigestInit(state_.get(), EVP_sha1()) != 1) throw std::runtime_error("OpenSSL has no SHA-1");
+    if (EVP_DigestInit(state_.get(), EVP_sha1()) != 1)
+      throw std::runtime_error("OpenSSL has no SHA-1");
   }
   void add(const char* bytes, std::size_t size) { EVP_DigestUpdate(state_.get(), bytes, size); }
   std::string text() {

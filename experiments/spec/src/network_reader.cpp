@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "spec/size_limits.hpp"
 #include "platform/memory.hpp"
+#include "spec/size_limits.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
@@ -20,6 +20,24 @@ void check_defaults(const Field& defaults) {
   is_part<simulator::SynapseType>(defaults["synapse"]);
   defaults["population"].refuse("like", "defaults cannot copy a population");
   defaults["connection"].refuse("file", "a file is no default");
+}
+
+// A default may be for items of another kind, but some item should take it.
+template <class Item, class... Kinds>
+void warn_of_idle_defaults(const Field& defaults, const std::vector<Item>& items,
+                           std::variant<Kinds...> Item::*kind) {
+  if (!defaults.pass().first || !defaults.is(Node::Type::object)) return;
+  const std::array keys{known_keys<Kinds>()...};
+  std::set<std::string_view> idle;
+  for (const Names& own : keys) idle.insert(own.begin(), own.end());
+  for (const Item& item : items) {
+    for (const auto key : keys[(item.*kind).index()]) idle.erase(key);
+  }
+  for (const auto key : idle) {
+    defaults.withhold(key);
+    if (defaults[key])
+      defaults[key].warn("nothing is of a kind that takes this key, so it has no effect");
+  }
 }
 
 Field origin_of(const simulator::Problem& problem, const Field& network,
@@ -185,6 +203,10 @@ NetworkDraft read_network(const Field& field) {
     if (coupling) couple_regions(network, *coupling, draft);
   }
 
+  warn_of_idle_defaults(network["defaults"]["input"], draft.network.inputs,
+                        &simulator::Input::source);
+  warn_of_idle_defaults(network["defaults"]["connection"], draft.network.connections,
+                        &simulator::Connection::rule);
   auto problems = simulator::find_problems(draft.network);
   if (!problems.empty() && problems[0].key == std::vector<std::string>{"dt_ms"}) {
     // Nothing else is checked without a step, so the default stands in.

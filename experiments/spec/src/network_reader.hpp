@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "espalier/simulator/validation.hpp"
-#include "spec/data_files.hpp"
 #include "simulator/traits.hpp"
+#include "spec/data_files.hpp"
 #include "spec/key_reader.hpp"
 
 namespace espalier::experiments::reading {

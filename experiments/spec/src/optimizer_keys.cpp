@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "campaign_keys.hpp"
-#include "spec/size_limits.hpp"
 #include "spec/key_reader.hpp"
+#include "spec/size_limits.hpp"
 
 namespace espalier::experiments::reading {
 namespace {

@@ -96,11 +96,13 @@ simulator::Element read_element(const Field& field, const Field& population,
   const auto& own_keys = simulator::curve_traits(element.curve).keys;
   for (const auto& each : simulator::all_curve_keys()) {
     const auto name = each.key.name;
-    if (std::ranges::any_of(own_keys, [&](const auto& own) { return own.key.name == name; })) continue;
+    if (std::ranges::any_of(own_keys, [&](const auto& own) { return own.key.name == name; }))
+      continue;
     // The first release takes each of its keys for any curve.
     if (each.member == nullptr) field.refuse(name, "the curve is " + element.curve);
     field.withhold(name);
-    if (const auto value = each.member ? field[name].number() : std::nullopt) each.set(element, *value);
+    if (const auto value = each.member ? field[name].number() : std::nullopt)
+      each.set(element, *value);
   }
   for (const auto& own : own_keys) {
     const Field given = field[own.key.name];
@@ -128,7 +130,8 @@ simulator::Positions read_positions(const Field& field) {
   read_keys(field, drawn, Ranges::simulator);
   field["max_mm"].required("[1, 1]");
   if (field.pass().errors.count() > errors_before) return simulator::DrawnPositions{};
-  if (field["min_mm"] && field["min_mm"].node().children.size() != field["max_mm"].node().children.size()) {
+  if (field["min_mm"] &&
+      field["min_mm"].node().children.size() != field["max_mm"].node().children.size()) {
     field["max_mm"].error("min_mm has another number of coordinates; give both 2, or both 3");
   }
   return drawn;

@@ -5,9 +5,10 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <sstream>
 
-#include "spec/data_files.hpp"
 #include "headed_table.hpp"
+#include "spec/data_files.hpp"
 #include "spec/text.hpp"
 
 namespace espalier::experiments::reading {
@@ -29,29 +30,49 @@ std::optional<int> mm_exponent(std::string_view unit) {
   return found->second;
 }
 
+bool is_of_image(std::string_view unit) {
+  return unit == "px" || unit.starts_with("pixel") || unit.starts_with("voxel");
+}
+
 bool heads_axis(const std::string& heading, char axis) {
   return heading.starts_with(axis) && (heading.size() == 1 || mm_exponent(heading.substr(1)));
 }
 
+bool heads_image_axis(const std::string& heading, char axis) {
+  return heading.starts_with(axis) && is_of_image(std::string_view(heading).substr(1));
+}
+
 // Where no heading gives the unit, a title, a comment or another column may.
 void warn_of_other_unit(TableFile& file, std::size_t first_data_line) {
-  std::size_t line = 1;
-  std::string word;
-  for (const char letter : lowercase(file.text.substr(0, 100'000))) {
-    if ((letter >= 'a' && letter <= 'z') || (letter & 0x80) != 0) {
-      word += letter;
-      continue;
-    }
-    const bool of_image = word == "px" || word.starts_with("pixel") || word.starts_with("voxel");
-    if (of_image || (word.size() > 1 && mm_exponent(word).value_or(0) != 0)) {
+  std::istringstream lines{lowercase(file.text)};
+  std::size_t number = 0;
+  for (std::string line; std::getline(lines, line);) {
+    if (++number > first_data_line && !line.starts_with('#') && !line.starts_with('%')) continue;
+    std::ranges::replace_if(
+        line, [](char c) { return (c < 'a' || c > 'z') && (c & 0x80) == 0; }, ' ');
+    std::istringstream words(line);
+    for (std::string word; words >> word;) {
+      if (!is_of_image(word) && (word.size() < 2 || mm_exponent(word).value_or(0) == 0)) continue;
       file.warnings.push_back(fmt::format(
           "{}:{}: found {}, but the positions are read as mm; give their unit in the headings, as "
           "in x_um or x_mm",
-          file.name, line, in_quotes(word)));
+          file.name, number, in_quotes(word)));
       return;
     }
-    word.clear();
-    if (letter == '\n' && ++line > first_data_line) return;
+  }
+}
+
+// For columns without names, pandas writes ",0,1" above its index, and R "V1" "V2" above its rows'
+// names.
+void drop_row_names(std::vector<TableRow>& rows) {
+  if (rows.size() < 2 || rows[0].cells.size() < 2) return;
+  const auto& header = rows[0].cells;
+  const bool of_pandas = header[0].empty() && counts_up({header.begin() + 1, header.end()});
+  if (!of_pandas && header[header[0].empty() ? 1 : 0] != "V1") return;
+  const bool named = header[0].empty() || rows[1].cells.size() > header.size();
+  rows.erase(rows.begin());
+  for (TableRow& row : rows) {
+    if (named && row.cells.size() > 1) row.cells.erase(row.cells.begin());
   }
 }
 
@@ -71,7 +92,8 @@ std::vector<simulator::Point> positions_without_header(TableFile& file) {
   CellReader reader(file.name, delimiter);
   std::vector<simulator::Point> points;
   std::size_t width = 0;
-  const auto rows = split_table(file.text, delimiter);
+  auto rows = split_table(file.text, delimiter);
+  drop_row_names(rows);
   for (const TableRow& row : rows) {
     if (points.empty() && !cell_number(row.cells[0]) && !cell_number(row.cells.back())) {
       if (delimiter == ' ' || row.cells.size() != rows.back().cells.size()) continue;  // A title.
@@ -118,6 +140,14 @@ std::vector<AxisColumn> find_axes(HeadedTable& table) {
     if (column) {
       axes.push_back(
           {axis, *column, mm_exponent(bare_heading(table.header.cells[*column]).substr(1))});
+    } else if (const auto other =
+                   table.column(kAxes.substr(axis, 1), [&](const std::string& heading) {
+                     return heads_image_axis(heading, kAxes[axis]);
+                   })) {
+      table.cells.fault(
+          table.header.line,
+          fmt::format("the unit of the column {} is no length; convert it, and head it {}_mm",
+                      in_quotes(table.header.cells[*other]), kAxes[axis]));
     } else if (axis == 1) {
       table.cells.fault(table.header.line, "found no column y_mm; add it");
     }
@@ -138,7 +168,10 @@ std::vector<AxisColumn> find_axes(HeadedTable& table) {
 
 std::vector<simulator::Point> parse_positions(TableFile& file) {
   auto table = HeadedTable::find(
-      file, [](const std::string& heading) { return heads_axis(heading, 'x'); },
+      file,
+      [](const std::string& heading) {
+        return heads_axis(heading, 'x') || heads_image_axis(heading, 'x');
+      },
       [](const std::string& heading) {
         return std::ranges::any_of(kAxes, [&](char axis) { return heads_axis(heading, axis); });
       });

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "spec_data.hpp"
 #include "spec/key_writer.hpp"
+#include "spec_data.hpp"
 
 namespace espalier::experiments {
 namespace reading {

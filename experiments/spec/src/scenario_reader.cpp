@@ -176,7 +176,8 @@ Scenario read_scenario(const Field& root) {
   scenario.limits = read_limits(root["limits"], draft);
   scenario.snapshot = hash_file(root["snapshot"]);
   scenario.protocol = read_protocol(root["protocol"], draft, scenario);
-  if (root.pass().first && root.pass().errors.count() == 0) warn_of_likely_mistakes(root, draft, scenario);
+  if (root.pass().first && root.pass().errors.count() == 0)
+    warn_of_likely_mistakes(root, draft, scenario);
   scenario.network = std::move(draft.network);
   scenario.regions = std::move(draft.regions);
   return scenario;

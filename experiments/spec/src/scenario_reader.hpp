@@ -19,6 +19,7 @@ Scoring read_network_scoring(const Field& field, const NetworkDraft& draft,
 Scoring read_cost_scoring(const Field& field, const Names& cost_names);
 
 /// Of what is legal, but probably not meant.
-void warn_of_likely_mistakes(const Field& root, const NetworkDraft& draft, const Scenario& scenario);
+void warn_of_likely_mistakes(const Field& root, const NetworkDraft& draft,
+                             const Scenario& scenario);
 
 }  // namespace espalier::experiments::reading

@@ -4,9 +4,9 @@
 #include <algorithm>
 
 #include "examples_reader.hpp"
+#include "fitness/traits.hpp"
 #include "named_files.hpp"
 #include "scenario_reader.hpp"
-#include "fitness/traits.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
@@ -98,7 +98,8 @@ void read_measure_key(const Field& item, const NetworkDraft& draft, const fitnes
   if (own.key.form.name != "population_names") return;
   const Indices found = draft.find(field);
   if (found.size() > 1) field.expected("one population");
-  if (!found.empty()) objective.*std::get<std::optional<std::size_t> fitness::Objective::*>(own.member) = found[0];
+  if (!found.empty())
+    objective.*std::get<std::optional<std::size_t> fitness::Objective::*>(own.member) = found[0];
 }
 
 std::optional<fitness::Objective> read_measured(const Field& item, const NetworkDraft& draft,

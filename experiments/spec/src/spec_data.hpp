@@ -1,8 +1,8 @@
 // What a Spec holds.
 #pragma once
 
-#include "espalier/experiments/spec.hpp"
 #include "campaign_keys.hpp"
+#include "espalier/experiments/spec.hpp"
 #include "spec/pass.hpp"
 
 namespace espalier::experiments {

@@ -8,8 +8,8 @@
 
 #include "espalier/experiments/spec_error.hpp"
 #include "espalier/simulator/validation.hpp"
-#include "spec/data_files.hpp"
 #include "headed_table.hpp"
+#include "spec/data_files.hpp"
 #include "spec/text.hpp"
 
 namespace espalier::experiments::reading {

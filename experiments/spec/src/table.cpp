@@ -6,8 +6,8 @@
 #include <limits>
 
 #include "espalier/experiments/spec_error.hpp"
-#include "spec/text.hpp"
 #include "results/cells.hpp"
+#include "spec/text.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
@@ -63,7 +63,8 @@ bool RowReader::next(TableRow& row) {
     line_ += std::count(line.begin(), line.end(), '\n');
     if (line.starts_with("```")) continue;  // Pasted from Markdown.
     row.starts_quoted = line.starts_with('"');
-    while (!line.empty()) row.cells.emplace_back(trimmed(results::unquoted(results::take_cell(line, delimiter_))));
+    while (!line.empty())
+      row.cells.emplace_back(trimmed(results::unquoted(results::take_cell(line, delimiter_))));
     while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
   }
   return !row.cells.empty();

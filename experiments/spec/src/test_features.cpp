@@ -5,7 +5,8 @@
 namespace espalier::experiments::examples {
 
 fitness::Features features_of(const fitness::Objective& objective) {
-  if (fitness::measure_traits(objective.measure).test != fitness::MeasureTraits::Test::classifying) return fitness::Features::spikes;
+  if (fitness::measure_traits(objective.measure).test != fitness::MeasureTraits::Test::classifying)
+    return fitness::Features::spikes;
   return objective.features.value_or(fitness::Features::weights);
 }
 

@@ -3,12 +3,12 @@
 
 #include <algorithm>
 
-#include "spec/test_features.hpp"
-#include "examples_reader.hpp"
 #include "espalier/fitness/examples.hpp"
-#include "spec/size_limits.hpp"
+#include "examples_reader.hpp"
 #include "fitness/traits.hpp"
 #include "platform/memory.hpp"
+#include "spec/size_limits.hpp"
+#include "spec/test_features.hpp"
 
 namespace espalier::experiments::reading {
 namespace {
@@ -119,7 +119,8 @@ void check_tests(const Field& root, const NetworkDraft& draft, const Scenario& s
   }
   if (const double bytes = cells * sizeof(float); bytes > platform::available_memory_bytes()) {
     field["test"].error(fmt::format("a test would keep {}, and there are {}; use fewer examples",
-                                    bytes_text(bytes), bytes_text(platform::available_memory_bytes())));
+                                    bytes_text(bytes),
+                                    bytes_text(platform::available_memory_bytes())));
   }
   if (const std::uint64_t fitting = scenario.duration_steps / shown->steps;
       fitting < shown->train) {

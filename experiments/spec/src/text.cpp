@@ -92,7 +92,8 @@ std::string decode_text(std::string bytes) {
   };
   drop_marks();
   if (const char* encoding = encoding_of(bytes)) {
-    if (bytes.size() > INT32_MAX / 3) throw BadInput(fmt::format("a file this large cannot be {}; save it as UTF-8", encoding));
+    if (bytes.size() > INT32_MAX / 3)
+      throw BadInput(fmt::format("a file this large cannot be {}; save it as UTF-8", encoding));
     const icu::UnicodeString text(bytes.data(), static_cast<std::int32_t>(bytes.size()), encoding);
     bytes.clear();
     text.toUTF8String(bytes);

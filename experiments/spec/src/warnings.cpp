@@ -109,7 +109,8 @@ void warn_of_deaf_targets(const NetworkDraft& draft) {
 
 }  // namespace
 
-void warn_of_likely_mistakes(const Field& root, const NetworkDraft& draft, const Scenario& scenario) {
+void warn_of_likely_mistakes(const Field& root, const NetworkDraft& draft,
+                             const Scenario& scenario) {
   warn_of_deaf_targets(draft);
   const auto driven = find_driven(draft.network, scenario);
   for (std::size_t i = 0; i < draft.network.populations.size(); ++i) {

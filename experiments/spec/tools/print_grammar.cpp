@@ -50,7 +50,8 @@ void add_rows(Json& rows, const T& part) {
         }
       }
       if (key.automatic()) row["form"] = row["choices"].empty() ? form_of<Member>() : "choice";
-      if (!key.name.empty() && key.example.empty() && key.default_words.empty() && !HasTable<Member>)
+      if (!key.name.empty() && key.example.empty() && key.default_words.empty() &&
+          !HasTable<Member>)
         row["default"] = reading::KeyWriter({}).value(key, part.*member);
     }
     if (!key.name.empty()) rows.push_back(row);
@@ -109,7 +110,10 @@ int main() try {
   for (const auto& model : model_names()) {
     Json& own = grammar["models"][model] = Json::array();
     for (const auto& parameter : model_parameters(model))
-      own.push_back({{"name", parameter.name}, {"default", parameter.default_value}, {"unit", parameter.unit}, {"is_switch", parameter.is_switch}});
+      own.push_back({{"name", parameter.name},
+                     {"default", parameter.default_value},
+                     {"unit", parameter.unit},
+                     {"is_switch", parameter.is_switch}});
   }
   for (const auto& curve : curve_names()) {
     Json& own = grammar["curves"][curve] = Json::array();
@@ -120,13 +124,15 @@ int main() try {
   }
   for (const auto& measure : fitness::measures()) {
     Json& own = grammar["measures"][std::string(measure.name)] = Json::array();
-    for (const auto& key : fitness::measure_traits(measure.name).keys) own.push_back(measure_key_json(key));
+    for (const auto& key : fitness::measure_traits(measure.name).keys)
+      own.push_back(measure_key_json(key));
   }
   for (const auto& method : optimizers::methods()) {
     Json& own = grammar["methods"][method.name] = Json::array();
     for (const auto& key : method.keys) own.push_back(method_key_json(key));
   }
-  for (const auto& function : optimizers::functions()) grammar["functions"].push_back(function.name);
+  for (const auto& function : optimizers::functions())
+    grammar["functions"].push_back(function.name);
   std::cout << grammar.dump(1) << '\n';
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

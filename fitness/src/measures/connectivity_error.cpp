@@ -73,10 +73,21 @@ void check_matrix(const Scope& scope, double /*window_s*/, std::vector<Problem>&
 }  // namespace
 
 MeasureKind connectivity_error_measure() {
-  const Key matrix = Key("matrix", "The wanted counts or shares: a [table](spec-files.md#matrices), or a list of rows.").as("matrix").by_default("required");
-  const Key rows = Key("rows", "What its rows stand for.").as("choice").one_of("targets sources").by_default("`targets`");
-  return {.info = {.name = "connectivity_error", .unit = "points", .default_window = 0.1, .needs_rewiring = true},
-          .make = make_measure<ConnectivityError>, .check = check_matrix,
+  const Key matrix =
+      Key("matrix",
+          "The wanted counts or shares: a [table](spec-files.md#matrices), or a list of rows.")
+          .as("matrix")
+          .by_default("required");
+  const Key rows = Key("rows", "What its rows stand for.")
+                       .as("choice")
+                       .one_of("targets sources")
+                       .by_default("`targets`");
+  return {.info = {.name = "connectivity_error",
+                   .unit = "points",
+                   .default_window = 0.1,
+                   .needs_rewiring = true},
+          .make = make_measure<ConnectivityError>,
+          .check = check_matrix,
           .traits = {.keys = {{matrix, &Objective::matrix}, {rows}}}};
 }
 

@@ -77,7 +77,8 @@ MeasureKind tally_measure(std::string_view name) {
       .check = check_threshold,
       .check_network =
           kStatistic == Statistic::out_spread ? check_any_plastic : check_plastic_targets,
-.traits = {.keys = {{Key("threshold", "Weaker synapses add to no degree.").by_default("0"), &Objective::threshold}}}};
+      .traits = {.keys = {{Key("threshold", "Weaker synapses add to no degree.").by_default("0"),
+                           &Objective::threshold}}}};
 }
 
 }  // namespace

@@ -63,7 +63,9 @@ double judge_decoding(const Objective& /*objective*/, const Responses& responses
 
 /// The others differ from this one.
 MeasureKind decoding_measure(std::string_view name) {
-  const Key input = Key("input", "The population that shows the examples.").as("population_names").by_default("the only input");
+  const Key input = Key("input", "The population that shows the examples.")
+                        .as("population_names")
+                        .by_default("the only input");
   return {.info = {.name = name, .default_window = 0, .needs_examples = true},
           .make = make_measure<MeanOverTests>,
           .defined_when = "a finished test of examples",
@@ -93,7 +95,8 @@ MeasureKind examples_to_error_measure() {
   kind.make = make_measure<ExamplesToError>;
   kind.check = check_wanted_error;
   kind.traits.needs_learning_curve = true;
-  kind.traits.keys.push_back({Key("error", "The decoding error to reach.").by_default("required"), &Objective::error});
+  kind.traits.keys.push_back(
+      {Key("error", "The decoding error to reach.").by_default("required"), &Objective::error});
   return kind;
 }
 
@@ -102,9 +105,14 @@ MeasureKind nearest_neighbour_accuracy_measure() {
   kind.make = make_measure<MeanAccuracy>;
   kind.traits = {
       .keys = {kind.traits.keys[0],
-               {Key("features", "What stands for an example.").one_of("weights spikes pixels").by_default("`weights`"), &Objective::features},
-               {Key("neighbours", "How many vote.").within(1, 1000).by_default("5"), &Objective::neighbours},
-               {Key("folds", "Of the cross-validation.").within(2, 1000).by_default("10"), &Objective::folds}},
+               {Key("features", "What stands for an example.")
+                    .one_of("weights spikes pixels")
+                    .by_default("`weights`"),
+                &Objective::features},
+               {Key("neighbours", "How many vote.").within(1, 1000).by_default("5"),
+                &Objective::neighbours},
+               {Key("folds", "Of the cross-validation.").within(2, 1000).by_default("10"),
+                &Objective::folds}},
       .test = MeasureTraits::Test::classifying,
       .test_figure = "Accuracy (share of examples)",
       .cost_meaning = "1 − accuracy"};

@@ -104,33 +104,33 @@ void check_active_targets(const Scope& scope, const Layout& layout,
 }
 
 MeasureKey cells_key() {
-  return {Key("cells", "The cells along each side of the field.").by_default("10"), &Objective::cells};
+  return {Key("cells", "The cells along each side of the field.").by_default("10"),
+          &Objective::cells};
 }
 
 }  // namespace
 
 MeasureKind field_similarity_measure() {
-  return {.info = {.name = "field_similarity",
-                   .default_window = 0.5,
-                   .needs_synapses = true},
-          .make = make_measure<FieldSimilarity>,
-          .check = check_field_keys,
-          .defined_when = "two trace rows in its window, at least lag_s apart",
-          .check_network = check_placed_targets,
-.least = -1,
-.traits = {.keys = {cells_key(), {Key("lag_s", "The time between the two fields.").by_default("one row"), &Objective::lag_s}}}};
+  return {
+      .info = {.name = "field_similarity", .default_window = 0.5, .needs_synapses = true},
+      .make = make_measure<FieldSimilarity>,
+      .check = check_field_keys,
+      .defined_when = "two trace rows in its window, at least lag_s apart",
+      .check_network = check_placed_targets,
+      .least = -1,
+      .traits = {.keys = {cells_key(),
+                          {Key("lag_s", "The time between the two fields.").by_default("one row"),
+                           &Objective::lag_s}}}};
 }
 
 MeasureKind field_alignment_measure() {
-  return {.info = {.name = "field_alignment",
-                   .default_window = 0.1,
-                   .needs_synapses = true},
+  return {.info = {.name = "field_alignment", .default_window = 0.1, .needs_synapses = true},
           .make = make_measure<FieldAlignment>,
           .check = check_field_keys,
           .defined_when = "a trace row in its window",
           .check_network = check_active_targets,
-.least = -1,
-.traits = {.keys = {cells_key()}}};
+          .least = -1,
+          .traits = {.keys = {cells_key()}}};
 }
 
 }  // namespace espalier::fitness

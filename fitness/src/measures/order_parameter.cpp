@@ -99,9 +99,12 @@ void check_order_parameter(const Scope& scope, double window_s, std::vector<Prob
 }  // namespace
 
 MeasureKind order_parameter_measure() {
-  const Key segment = Key("segment_s", "The longest interval between two spikes that gives a phase.").by_default("1");
+  const Key segment =
+      Key("segment_s", "The longest interval between two spikes that gives a phase.")
+          .by_default("1");
   return {.info = {.name = "order_parameter", .default_window = 0.5, .needs_spikes = true},
-          .make = make_measure<OrderParameter>, .check = check_order_parameter,
+          .make = make_measure<OrderParameter>,
+          .check = check_order_parameter,
           .defined_when = "a neuron that fires twice within segment_s, away from the window's ends",
           .traits = {.keys = {bin_key("5"), {segment, &Objective::segment_s}}}};
 }

@@ -166,14 +166,21 @@ void check_spectrum(const Scope& scope, double window_s, std::vector<Problem>& p
 }  // namespace
 
 MeasureKind spectrum_error_measure() {
-  return {.info = {.name = "spectrum_error", .default_window = 0.5, .needs_spikes = true},
-          .make = make_measure<SpectrumError>, .check = check_spectrum,
-          .defined_when = "a whole segment in its window",
-          .traits = {.keys = {
-            {Key("band_hz", "`[low, high]`, where the power should lie.").as("two_numbers"), &Objective::band_hz},
-            {Key("shape", "Or the wanted spectrum, as `[[hz, power], ...]`.").list_of("two_numbers"), &Objective::shape},
-            bin_key("1"),
-            {Key("segment_s", "The length of the segments whose spectra are averaged.").by_default("1"), &Objective::segment_s}}}};
+  return {
+      .info = {.name = "spectrum_error", .default_window = 0.5, .needs_spikes = true},
+      .make = make_measure<SpectrumError>,
+      .check = check_spectrum,
+      .defined_when = "a whole segment in its window",
+      .traits = {
+          .keys = {{Key("band_hz", "`[low, high]`, where the power should lie.").as("two_numbers"),
+                    &Objective::band_hz},
+                   {Key("shape", "Or the wanted spectrum, as `[[hz, power], ...]`.")
+                        .list_of("two_numbers"),
+                    &Objective::shape},
+                   bin_key("1"),
+                   {Key("segment_s", "The length of the segments whose spectra are averaged.")
+                        .by_default("1"),
+                    &Objective::segment_s}}}};
 }
 
 }  // namespace espalier::fitness

@@ -74,8 +74,10 @@ void check_synchrony(const Scope& scope, double window_s, std::vector<Problem>& 
 
 MeasureKind synchrony_measure() {
   return {.info = {.name = "synchrony", .default_window = 0.5, .needs_spikes = true},
-          .make = make_measure<Synchrony>, .check = check_synchrony,
-          .defined_when = "spikes in its window", .traits = {.keys = {bin_key("5")}}};
+          .make = make_measure<Synchrony>,
+          .check = check_synchrony,
+          .defined_when = "spikes in its window",
+          .traits = {.keys = {bin_key("5")}}};
 }
 
 }  // namespace espalier::fitness

@@ -160,19 +160,20 @@ class Bayesian final : public BoxSearch {
 }  // namespace
 
 Method bayesian_method() {
-  Method method{"bayesian",
-          "Models the scores and their noise, and asks where it expects to gain most",
-          {number_key("exploration", 2, 0.01, 10, "A factor on the model's uncertainty"),
-           integer_key("memory", 200, 10, 2000,
-                       "How many individuals the model holds: those nearest to the best"),
-           integer_key("heats", 1, 1, 1e6,
-                       "In how many batches a generation is asked; the model learns after each")},
-          construct<Bayesian>,
-          1,
-          [](const Problem&, const Settings&) { return 8U; },
-          [](const Problem& problem, const Settings&) {
-            return std::min<std::size_t>(10 + 3 * problem.space.size(), 60);
-          }};
+  Method method{
+      "bayesian",
+      "Models the scores and their noise, and asks where it expects to gain most",
+      {number_key("exploration", 2, 0.01, 10, "A factor on the model's uncertainty"),
+       integer_key("memory", 200, 10, 2000,
+                   "How many individuals the model holds: those nearest to the best"),
+       integer_key("heats", 1, 1, 1e6,
+                   "In how many batches a generation is asked; the model learns after each")},
+      construct<Bayesian>,
+      1,
+      [](const Problem&, const Settings&) { return 8U; },
+      [](const Problem& problem, const Settings&) {
+        return std::min<std::size_t>(10 + 3 * problem.space.size(), 60);
+      }};
   method.asks_in_batches = true;
   // Racing trades evaluations that run side by side for fewer of them.
   method.racing_keys = {{"heats", 5.0}};

@@ -27,7 +27,8 @@ int try_lock(int descriptor);
 bool is_locked(const std::filesystem::path& path);
 
 /// Changes when another file takes the place of this one.
-std::optional<std::pair<std::uint64_t, std::uint64_t>> file_identity(const std::filesystem::path& path);
+std::optional<std::pair<std::uint64_t, std::uint64_t>> file_identity(
+    const std::filesystem::path& path);
 int process_number();
 
 }  // namespace espalier::platform

@@ -38,6 +38,8 @@ FolderLock::FolderLock(const std::filesystem::path& folder) : folder_(folder) {
 
 FolderLock::~FolderLock() { platform::close_file(file_); }
 
-bool FolderLock::held(const std::filesystem::path& folder) { return platform::is_locked(folder / kLockFile); }
+bool FolderLock::held(const std::filesystem::path& folder) {
+  return platform::is_locked(folder / kLockFile);
+}
 
 }  // namespace espalier::results

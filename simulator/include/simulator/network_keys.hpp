@@ -83,12 +83,14 @@ std::string_view table(const Element*, auto&& row) {
   row(&T::growth_per_ms,
       Key("growth_rate", "ν, in elements a ms. A negative value turns the curve over.")
           .required("0.0001"));
-  row(&T::target_hz,
-      Key("target_hz", "ε, where growth stops.").as("number").at_least(0).by_default("the population's"));
+  row(&T::target_hz, Key("target_hz", "ε, where growth stops.")
+                         .as("number")
+                         .at_least(0)
+                         .by_default("the population's"));
   row(&T::eta_hz, Key());  // These two are keys of curves.
   row(&T::psi_hz, Key());
-  row(&T::z, Key("z", "The amount at the start, on top of what prunable synapses bind.")
-                 .within(0, 1e9));
+  row(&T::z,
+      Key("z", "The amount at the start, on top of what prunable synapses bind.").within(0, 1e9));
   row(&T::tau_vacant,
       Key("tau_vacant", "The share of the vacant elements that is lost at each rewiring.")
           .within(0, 1));

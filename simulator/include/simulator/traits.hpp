@@ -38,8 +38,8 @@ struct CurveKey {
 
 struct CurveTraits {
   std::vector<CurveKey> keys;
-  bool is_bounded = true;      ///< dz/dt stays within ±ν.
-  bool has_onset = false;      ///< It grows only above the rate that its first key gives.
+  bool is_bounded = true;  ///< dz/dt stays within ±ν.
+  bool has_onset = false;  ///< It grows only above the rate that its first key gives.
 };
 
 /// These two give the defaults for an unknown name.

@@ -38,13 +38,15 @@ HWY_AFTER_NAMESPACE();
 namespace espalier::simulator {
 
 Curve gaussian_curve() {
-  return {"gaussian",
-          "eta_hz",
-          "below target_hz",
-          [](const Element& element) { return (element.target_hz - element.eta_hz) / 2; },
-          {ESPALIER_KERNEL(gaussian_shape)},
-          {.keys = {{Key("eta_hz", "η, the lower zero crossing. At 0, a silent neuron never grows."),
-            "η (Hz)", 0, &Element::eta_hz}}, .has_onset = true}};
+  return {
+      "gaussian",
+      "eta_hz",
+      "below target_hz",
+      [](const Element& element) { return (element.target_hz - element.eta_hz) / 2; },
+      {ESPALIER_KERNEL(gaussian_shape)},
+      {.keys = {{Key("eta_hz", "η, the lower zero crossing. At 0, a silent neuron never grows."),
+                 "η (Hz)", 0, &Element::eta_hz}},
+       .has_onset = true}};
 }
 
 }  // namespace espalier::simulator

@@ -30,7 +30,7 @@ Curve linear_curve() {
           "above 0",
           [](const Element& element) { return element.target_hz; },
           {ESPALIER_KERNEL(linear_shape)},
-{.is_bounded = false}};
+          {.is_bounded = false}};
 }
 
 }  // namespace espalier::simulator

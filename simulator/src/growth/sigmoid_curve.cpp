@@ -40,7 +40,8 @@ Curve sigmoid_curve() {
           "above 0",
           [](const Element& element) { return element.psi_hz; },
           {ESPALIER_KERNEL(sigmoid_shape)},
-          {.keys = {{Key("psi_hz", "ψ, the curve's width.").required("1"), "ψ (Hz)", 0, &Element::psi_hz}}}};
+          {.keys = {{Key("psi_hz", "ψ, the curve's width.").required("1"), "ψ (Hz)", 0,
+                     &Element::psi_hz}}}};
 }
 
 }  // namespace espalier::simulator

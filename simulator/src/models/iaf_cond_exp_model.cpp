@@ -101,9 +101,16 @@ NeuronModel iaf_cond_exp() {
   const auto decays = [](const Parameters& low, const Parameters& high) {
     return std::vector<Decay>{{"C_m / g_L", high["C_m"] / low["g_L"]}};
   };
-  return {.name = "iaf_cond_exp", .parameters = parameters, .channels = NeuronModel::Channels::two,
-  .state_rows = Rows::kStateRows, .coefficient_rows = Rows::kCoefficientRows,
-  .reference_potential = "V_reset", .coefficients = coefficients, .advance = {ESPALIER_KERNEL(advance)}, .decays = decays, .traits = {.weight_unit = "nS", .exportable = true}};
+  return {.name = "iaf_cond_exp",
+          .parameters = parameters,
+          .channels = NeuronModel::Channels::two,
+          .state_rows = Rows::kStateRows,
+          .coefficient_rows = Rows::kCoefficientRows,
+          .reference_potential = "V_reset",
+          .coefficients = coefficients,
+          .advance = {ESPALIER_KERNEL(advance)},
+          .decays = decays,
+          .traits = {.weight_unit = "nS", .exportable = true}};
 }
 
 }  // namespace espalier::simulator

@@ -63,9 +63,15 @@ NeuronModel iaf_psc_alpha() {
       out[row++] = response.mv_per_pa * slope_per_weight * dt_ms * response.decay;
     }
   };
-  return {.name = "iaf_psc_alpha", .parameters = leaky_parameters(true), .channels = NeuronModel::Channels::merged_if_equal,
-  .state_rows = Rows::kStateRows, .coefficient_rows = Rows::kCoefficientRows,
-  .reference_potential = "V_reset", .coefficients = coefficients, .advance = {ESPALIER_KERNEL(advance)}, .traits = {.step_ns = 0.2, .exportable = true}};
+  return {.name = "iaf_psc_alpha",
+          .parameters = leaky_parameters(true),
+          .channels = NeuronModel::Channels::merged_if_equal,
+          .state_rows = Rows::kStateRows,
+          .coefficient_rows = Rows::kCoefficientRows,
+          .reference_potential = "V_reset",
+          .coefficients = coefficients,
+          .advance = {ESPALIER_KERNEL(advance)},
+          .traits = {.step_ns = 0.2, .exportable = true}};
 }
 
 }  // namespace espalier::simulator

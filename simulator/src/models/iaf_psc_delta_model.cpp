@@ -35,9 +35,15 @@ namespace espalier::simulator {
 
 NeuronModel iaf_psc_delta() {
   using Rows = HWY_NAMESPACE::Delta;
-  return {.name = "iaf_psc_delta", .parameters = leaky_parameters(false), .channels = NeuronModel::Channels::one,
-  .state_rows = Rows::kStateRows, .coefficient_rows = Rows::kCoefficientRows,
-  .reference_potential = "V_reset", .coefficients = leak_coefficients, .advance = {ESPALIER_KERNEL(advance)}, .traits = {.weight_unit = "mV", .step_ns = 0.2, .exportable = true}};
+  return {.name = "iaf_psc_delta",
+          .parameters = leaky_parameters(false),
+          .channels = NeuronModel::Channels::one,
+          .state_rows = Rows::kStateRows,
+          .coefficient_rows = Rows::kCoefficientRows,
+          .reference_potential = "V_reset",
+          .coefficients = leak_coefficients,
+          .advance = {ESPALIER_KERNEL(advance)},
+          .traits = {.weight_unit = "mV", .step_ns = 0.2, .exportable = true}};
 }
 
 }  // namespace espalier::simulator

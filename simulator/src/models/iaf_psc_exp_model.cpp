@@ -59,9 +59,15 @@ NeuronModel iaf_psc_exp() {
       out[row++] = response.mv_per_pa;
     }
   };
-  return {.name = "iaf_psc_exp", .parameters = leaky_parameters(true), .channels = NeuronModel::Channels::merged_if_equal,
-  .state_rows = Rows::kStateRows, .coefficient_rows = Rows::kCoefficientRows,
-  .reference_potential = "V_reset", .coefficients = coefficients, .advance = {ESPALIER_KERNEL(advance)}, .traits = {.step_ns = 0.2, .exportable = true}};
+  return {.name = "iaf_psc_exp",
+          .parameters = leaky_parameters(true),
+          .channels = NeuronModel::Channels::merged_if_equal,
+          .state_rows = Rows::kStateRows,
+          .coefficient_rows = Rows::kCoefficientRows,
+          .reference_potential = "V_reset",
+          .coefficients = coefficients,
+          .advance = {ESPALIER_KERNEL(advance)},
+          .traits = {.step_ns = 0.2, .exportable = true}};
 }
 
 }  // namespace espalier::simulator

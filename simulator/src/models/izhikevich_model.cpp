@@ -210,24 +210,27 @@ void membrane_coefficients(const Parameters& p, double current_pa, double dt_ms,
 
 NeuronModel izhikevich() {
   return {.name = "izhikevich",
-          .parameters = {{"a", 0.02, "1/ms"},
-                         {"b", 0.2, ""},
-                         {"c", -65, "mV"},
-                         {"d", 8, "mV/ms"},
-                         {"V_th", 30, "mV"},
-                         {"V_min", -kMaxMagnitude, "mV"},
-                         {"V_m", -65, "mV"},
-                         {"U_m", -13, "mV/ms"},
-                         {"I_e", 0, "pA"},
-                         {.name = "consistent_integration", .default_value = 1, .min = 0, .is_switch = true}},
+          .parameters =
+              {{"a", 0.02, "1/ms"},
+               {"b", 0.2, ""},
+               {"c", -65, "mV"},
+               {"d", 8, "mV/ms"},
+               {"V_th", 30, "mV"},
+               {"V_min", -kMaxMagnitude, "mV"},
+               {"V_m", -65, "mV"},
+               {"U_m", -13, "mV/ms"},
+               {"I_e", 0, "pA"},
+               {.name = "consistent_integration", .default_value = 1, .min = 0, .is_switch = true}},
           .channels = NeuronModel::Channels::one,
           .state_rows = Rows::kFirstCurrent,
           .coefficient_rows = Rows::kFirstChannel,
           .coefficients = membrane_coefficients,
           .advance = {ESPALIER_KERNEL(advance_with_jumps)},
           .second_start = "U_m",
-          .least_stable_mv = least_stable_mv, .reset = "c", .decays = recovery_decays,
-.traits = {.weight_unit = "mV", .excitability = {"V_th", "b"}}};
+          .least_stable_mv = least_stable_mv,
+          .reset = "c",
+          .decays = recovery_decays,
+          .traits = {.weight_unit = "mV", .excitability = {"V_th", "b"}}};
 }
 
 NeuronModel izhikevich_psc_exp() {

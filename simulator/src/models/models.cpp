@@ -8,14 +8,14 @@ namespace espalier::simulator {
 
 // Each line names a function that describes the model.
 #define ESPALIER_MODELS(X) \
-  X(iaf_psc_alpha) \
-  X(iaf_psc_exp) \
-  X(iaf_psc_delta) \
-  X(iaf_cond_exp) \
-  X(izhikevich) \
-  X(izhikevich_psc_exp) \
-  X(terub_stn) \
-  X(terub_gpe) \
+  X(iaf_psc_alpha)         \
+  X(iaf_psc_exp)           \
+  X(iaf_psc_delta)         \
+  X(iaf_cond_exp)          \
+  X(izhikevich)            \
+  X(izhikevich_psc_exp)    \
+  X(terub_stn)             \
+  X(terub_gpe)             \
   X(spike_source)
 
 #define ESPALIER_DECLARE_MODEL(name) NeuronModel name();

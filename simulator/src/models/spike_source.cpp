@@ -15,7 +15,7 @@ NeuronModel spike_source() {
           .reference_potential = "V_m",
           .coefficients = no_coefficients,
           .advance = {{stay_silent}},
-.traits = {.weight_unit = "", .step_ns = 0.02, .is_source = true}};
+          .traits = {.weight_unit = "", .step_ns = 0.02, .is_source = true}};
 }
 
 }  // namespace espalier::simulator

@@ -410,9 +410,10 @@ NeuronModel terub_gpe() {
           .state_rows = Rows::kStateRows,
           .coefficient_rows = Rows::kCoefficientRows,
           .coefficients = gpe_coefficients,
-          .advance = {ESPALIER_KERNEL(advance_gpe)}, .max_dt_ms = 1,
- .decays = [](const Parameters& low, const Parameters&) { return slow_decays(low, 30); },
- .traits = {.weight_unit = "nS", .step_ns = 6, .is_pacemaker = true}};
+          .advance = {ESPALIER_KERNEL(advance_gpe)},
+          .max_dt_ms = 1,
+          .decays = [](const Parameters& low, const Parameters&) { return slow_decays(low, 30); },
+          .traits = {.weight_unit = "nS", .step_ns = 6, .is_pacemaker = true}};
 }
 
 NeuronModel terub_stn() {

@@ -88,7 +88,8 @@ void PlasticSynapses::divide(std::span<const std::uint32_t> borders, Step now) {
   Contents all = contents(now);
   const Worker shared{.resources = workers_[0].resources, .epoch_start = workers_[0].epoch_start};
   workers_.assign(borders.size() - 1, shared);
-  for (std::size_t k = 0; k < workers_.size(); ++k) workers_[k].targets = {border(k), border(k + 1)};
+  for (std::size_t k = 0; k < workers_.size(); ++k)
+    workers_[k].targets = {border(k), border(k + 1)};
   lay_out(std::move(all), now);
 }
 
@@ -279,7 +280,8 @@ void PlasticSynapses::scale_by_target(std::span<const double> factors) {
 void PlasticSynapses::scale_by_source(std::span<const double> factors) {
   for (const Worker& worker : workers_)
     for (std::uint32_t source = 0; source < sources(); ++source)
-      for (std::uint32_t run = worker.run_starts[source]; run < worker.run_starts[source + 1]; ++run)
+      for (std::uint32_t run = worker.run_starts[source]; run < worker.run_starts[source + 1];
+           ++run)
         for (std::uint32_t i = worker.runs[run].begin; i < worker.runs[run].end; ++i)
           states_[i].w = static_cast<float>(states_[i].w * factors[source]);
 }

@@ -107,7 +107,9 @@ bool depresses_on_arrival(const Stdp& stdp) {
 }  // namespace
 
 void PlasticSynapses::start_epoch(Worker& worker, Step step) {
-  const auto left = [&](double tau_ms) { return static_cast<float>(1 / unit(worker, step, tau_ms)); };
+  const auto left = [&](double tau_ms) {
+    return static_cast<float>(1 / unit(worker, step, tau_ms));
+  };
   const float x = left(stdp_.tau_plus_ms), x_slow = left(stdp_.tau_x_ms),
               activity = left(activity_tau_ms_.value_or(kUnbounded));
   const auto shrink = [y = left(stdp_.tau_minus_ms),
@@ -159,8 +161,9 @@ void PlasticSynapses::depress(const Worker& worker, Step step, std::span<const A
           update(state.w, gain * trace.arrive(state.x, y));
         }
     };
-    stdp_.depression_window_ms ? each(WindowedTrace{x_unit, static_cast<float>(window_edge_ * y_unit)})
-                               : each(PairTrace{x_unit, kept});
+    stdp_.depression_window_ms
+        ? each(WindowedTrace{x_unit, static_cast<float>(window_edge_ * y_unit)})
+        : each(PairTrace{x_unit, kept});
     update.finish();
   });
 }
@@ -218,12 +221,14 @@ void PlasticSynapses::potentiate(Worker& worker, Step step, std::span<const std:
     for (const auto i : echoes) states_[i].x = 0;
   } else {
     for (const auto slot : fired)
-      for (auto k = first_onto(slot - targets_.begin), end = first_onto(slot - targets_.begin + 1); k < end; ++k)
+      for (auto k = first_onto(slot - targets_.begin), end = first_onto(slot - targets_.begin + 1);
+           k < end; ++k)
         states_[places_[k]].x = 0;
   }
 }
 
-void PlasticSynapses::trace_targets(Worker& worker, Step step, std::span<const std::uint32_t> fired) {
+void PlasticSynapses::trace_targets(Worker& worker, Step step,
+                                    std::span<const std::uint32_t> fired) {
   const bool dendritic = stdp_.delay == Stdp::Delay::dendritic;
   auto& echoes = worker.echoes[step & ring_mask_];
   if (dendritic ? echoes.empty() : fired.empty()) return;
@@ -288,17 +293,19 @@ void PlasticSynapses::transmit(std::size_t worker_index, Step step, float* inbox
       cells[state.target] += state.w * (sign * share);
 }
 
-void PlasticSynapses::learn(std::size_t worker_index, Step step, std::span<const std::uint32_t> fired,
-                            PlasticitySwitches on) {
+void PlasticSynapses::learn(std::size_t worker_index, Step step,
+                            std::span<const std::uint32_t> fired, PlasticitySwitches on) {
   Worker& worker = workers_[worker_index];
   auto& arrivals = worker.arrivals[step & ring_mask_];
   worker.sent.clear();
   if (step % kStretchSteps == 0) {
     for (Traveller& spike : worker.travellers)
       queue(worker, spike, step + kStretchSteps, worker.arrivals);
-    std::erase_if(worker.travellers, [](const Traveller& spike) { return spike.next == spike.end; });
+    std::erase_if(worker.travellers,
+                  [](const Traveller& spike) { return spike.next == spike.end; });
   }
-  for (const auto slot : slots_within(fired, sources_)) send(worker, step, slot - sources_.begin, on);
+  for (const auto slot : slots_within(fired, sources_))
+    send(worker, step, slot - sources_.begin, on);
   if (traced_) {
     const bool learning = learns_ && on.stdp;
     const auto own = slots_within(
@@ -309,8 +316,8 @@ void PlasticSynapses::learn(std::size_t worker_index, Step step, std::span<const
     if (target_first) potentiate(worker, step, own, learning);
     if (depresses) trace_targets(worker, step, own);
     if (!depresses_on_arrival(stdp_))
-      depress<false>(worker, step, stdp_.delay == Stdp::Delay::axonal ? arrivals : worker.sent, nullptr,
-                     learning);
+      depress<false>(worker, step, stdp_.delay == Stdp::Delay::axonal ? arrivals : worker.sent,
+                     nullptr, learning);
     if (!target_first) potentiate(worker, step, own, learning);
     if (!depresses) trace_targets(worker, step, own);
   }

@@ -34,7 +34,8 @@ std::vector<double> extreme_parameters(const Population& population, bool high) 
 
 void warn_of_time_constants(const Population& population, double dt_ms, Warnings& warnings) {
   const NeuronModel& model = *find_model(population.model);
-  const auto lows = extreme_parameters(population, false), highs = extreme_parameters(population, true);
+  const auto lows = extreme_parameters(population, false),
+             highs = extreme_parameters(population, true);
   const Parameters low(model.parameters, lows), high(model.parameters, highs);
   auto decays = model.decays != nullptr ? model.decays(low, high) : std::vector<Decay>();
   for (const auto& parameter : model.parameters)

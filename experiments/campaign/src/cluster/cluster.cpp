@@ -3,12 +3,12 @@
 
 #include <fmt/format.h>
 
-#include "cluster/workers.hpp"
-#include "platform/transport.hpp"
 #include "cluster/wire.hpp"
-#include "seeded_tasks.hpp"
-#include "progress_meter.hpp"
+#include "cluster/workers.hpp"
 #include "espalier/experiments/cores.hpp"
+#include "platform/transport.hpp"
+#include "progress_meter.hpp"
+#include "seeded_tasks.hpp"
 
 namespace espalier::experiments {
 namespace {
@@ -43,8 +43,8 @@ void serve_until_dismissed(Transport& transport, campaign::Workers& workers,
       }
       const auto& job = std::get<wire::Job>(content);
       workers.start(job.trial,
-                  {campaign::to_variables(job.variables), job.seed, job.raced ? race : nullptr},
-                  job.threads);
+                    {campaign::to_variables(job.variables), job.seed, job.raced ? race : nullptr},
+                    job.threads);
     }
   }
   throw Interrupted();

@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <map>
 
-#include "cluster/workers.hpp"
-#include "platform/transport.hpp"
 #include "cluster/wire.hpp"
-#include "memory_budget.hpp"
+#include "cluster/workers.hpp"
 #include "espalier/experiments/cluster.hpp"
+#include "memory_budget.hpp"
+#include "platform/transport.hpp"
 
 namespace espalier::experiments {
 namespace {

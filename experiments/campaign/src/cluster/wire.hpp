@@ -5,8 +5,8 @@
 #include <string>
 #include <variant>
 
-#include "racing.hpp"
 #include "espalier/experiments/evaluator.hpp"
+#include "racing.hpp"
 
 namespace espalier::experiments::wire {
 

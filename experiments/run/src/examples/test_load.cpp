@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "spec/test_features.hpp"
 #include "fitness/traits.hpp"
+#include "spec/test_features.hpp"
 
 namespace espalier::experiments::examples {
 
@@ -23,7 +23,8 @@ TestLoad load_of_tests(const Scenario& scenario) {
     load.tests = tests;
     const double cells = examples * width_of(objective, shown, scenario.network);
     load.bytes += cells * sizeof(float);
-    if (fitness::measure_traits(objective.measure).test == fitness::MeasureTraits::Test::classifying) {
+    if (fitness::measure_traits(objective.measure).test ==
+        fitness::MeasureTraits::Test::classifying) {
       load.differences += load.tests * cells * examples / 2;
     }
     if (features_of(objective) != fitness::Features::pixels) {

@@ -9,8 +9,6 @@
 
 namespace espalier::experiments::reading {
 
-
-
 /// Two or three coordinates.
 std::optional<simulator::Point> read_point(const Field& field);
 /// A number within the key's range.
@@ -58,7 +56,8 @@ bool is_part(const Field& field) {
   return field.object(known_keys<T>());
 }
 
-/// Who checks the numbers' ranges. The simulator does for a network, also for one that no spec gave.
+/// Who checks the numbers' ranges. The simulator does for a network, also for one that no spec
+/// gave.
 enum class Ranges { reader, simulator };
 
 /// Reads each key whose member's type says how, and reports each required key that is missing.

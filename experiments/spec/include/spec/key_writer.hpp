@@ -58,7 +58,8 @@ class KeyWriter {
   }
 
   Json value(const Key& /*key*/, const simulator::Value& x) const {
-    if (const auto* normal = std::get_if<simulator::Normal>(&x)) return {{"normal", object(*normal)}};
+    if (const auto* normal = std::get_if<simulator::Normal>(&x))
+      return {{"normal", object(*normal)}};
     if (const auto* even = std::get_if<simulator::Uniform>(&x)) return {{"uniform", object(*even)}};
     return std::get<double>(x);
   }

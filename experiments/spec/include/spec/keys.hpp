@@ -7,8 +7,6 @@
 
 namespace espalier::experiments {
 
-
-
 // The parts that become no struct of their own.
 struct Defaults {};
 struct Regions {};
@@ -23,8 +21,10 @@ std::string_view table(const Scenario*, auto&& row) {
             .by_default("the file's"));
   label(Key("description", "Any text.").as("text"));
   // These two join the identity with what the command line has put in their place.
-  label(Key("seed", "The root of all randomness. `--seed` replaces it.").as("whole").by_default("1"));
-  label(Key("variables", "Named numbers, for [expressions](spec.md#expressions). `--set` replaces one.")
+  label(
+      Key("seed", "The root of all randomness. `--seed` replaces it.").as("whole").by_default("1"));
+  label(Key("variables",
+            "Named numbers, for [expressions](spec.md#expressions). `--set` replaces one.")
             .named("literal"));
   key(Key("network", "The [network](spec-network.md) to simulate.").as("network"));
   key(Key("duration_s", "The simulated time at which the run ends, rounded to the step.")
@@ -110,20 +110,25 @@ std::string_view table(const ProtocolStep*, auto&& row) {
   using T = ProtocolStep;
   row(nullptr, Key("at_s", "The time.").as("number").at_least(0).required("30"));
   row(nullptr, Key("set", "[New values](spec-protocol.md#setting-numbers).").named("number"));
-  row(&T::rewiring, Key("rewiring", "Switches rewiring. Without it, elements still grow, as in NEST."));
+  row(&T::rewiring,
+      Key("rewiring", "Switches rewiring. Without it, elements still grow, as in NEST."));
   row(&T::growth, Key("growth", "Switches the growth of elements."));
-  row(&T::stdp, Key("stdp", "Switches [spike-timing rules](plasticity.md#in-the-protocol) and normalization."));
+  row(&T::stdp,
+      Key("stdp",
+          "Switches [spike-timing rules](plasticity.md#in-the-protocol) and normalization."));
   row(&T::short_term, Key("short_term", "Switches short-term plasticity."));
   row(&T::replacement, Key("replacement", "Switches the replacement of weak synapses."));
   row(nullptr, Key("interval_ms", "Rewiring then happens at the multiples of this, counted from 0.")
                    .as("number")
                    .positive());
-  row(nullptr, Key("current",
-                   "A current on top of `I_e` for [some neurons](spec-protocol.md#choosing-neurons), "
-                   "in place of their earlier one.")
-                   .one_or_many("current"));
-  row(nullptr, Key("lesion", "Neurons that never fire or grow again, and lose their grown synapses.")
-                   .one_or_many("lesion"));
+  row(nullptr,
+      Key("current",
+          "A current on top of `I_e` for [some neurons](spec-protocol.md#choosing-neurons), "
+          "in place of their earlier one.")
+          .one_or_many("current"));
+  row(nullptr,
+      Key("lesion", "Neurons that never fire or grow again, and lose their grown synapses.")
+          .one_or_many("lesion"));
   row(nullptr, Key("repeat", "Does the step so many times.").as("number").at_least(0));
   row(nullptr, Key("every_s", "The time between those repeats.").as("number").positive());
   row(nullptr, Key("steps", "A block of steps, whose times count from this one's. Blocks can nest.")
@@ -163,13 +168,15 @@ inline constexpr double kMaxExamples = 1e9;
 std::string_view table(const PopulationCode*, auto&& row) {
   row(&PopulationCode::sd,
       Key("sd", "The bump's width, as a share of the circle.").at_least(1e-9).by_default("1/12"));
-  row(nullptr, Key("sum_of", "The populations of earlier inputs, whose values add up to this one's.")
-                   .as("population_names"));
+  row(nullptr,
+      Key("sum_of", "The populations of earlier inputs, whose values add up to this one's.")
+          .as("population_names"));
   return "population_code";
 }
 
 std::string_view table(const Images*, auto&& row) {
-  row(nullptr, Key("images", "An IDX file, gzipped or not.").as("path").required("\"images.idx.gz\""));
+  row(nullptr,
+      Key("images", "An IDX file, gzipped or not.").as("path").required("\"images.idx.gz\""));
   row(nullptr, Key("labels", "An IDX file of their labels.").as("path"));
   row(&Images::first, Key("first", "The first test image.").within(0, kMaxExamples));
   return "images";
@@ -221,8 +228,8 @@ std::string_view table(const Examples*, auto&& row) {
 // Campaigns
 
 std::string_view table(const Scoring*, auto&& row) {
-  row(&Scoring::combine,
-      Key("combine", "How the costs [make one fitness](measures.md).").one_of("sum inverse pareto"));
+  row(&Scoring::combine, Key("combine", "How the costs [make one fitness](measures.md).")
+                             .one_of("sum inverse pareto"));
   row(nullptr, Key("objectives", "A list of what to measure.")
                    .list_of("objective")
                    .by_default("the mean `rate_error` of the populations with a target, or the sum "
@@ -280,8 +287,9 @@ std::string_view table(const OptimizerSettings*, auto&& row) {
   row(&T::settings, Key());
   row(&T::racing, Key("racing", "Stops hopeless runs early, and runs the close ones again."));
   row(&T::stop, Key("stop", "[Rules that end the search early](campaigns.md)."));
-  row(nullptr, Key("warm_start", "Another campaign's folder, or `{\"from\": FOLDER, \"individuals\": 5}`.")
-                   .as("warm_start"));
+  row(nullptr,
+      Key("warm_start", "Another campaign's folder, or `{\"from\": FOLDER, \"individuals\": 5}`.")
+          .as("warm_start"));
   row(&T::validation_runs, Key("validation_runs", "Fresh seeds for each of the last candidates.")
                                .literal()
                                .within(1, reading::kMaxTasks)
@@ -303,12 +311,12 @@ namespace espalier::fitness {
 
 /// Those that every objective has. A measure adds its own.
 std::string_view table(const Objective*, auto&& row) {
-
   using T = Objective;
   row(nullptr, Key("measure", "One of the measures, or a function's or command's cost.")
                    .as("measure")
                    .required("\"rate_error\""));
-  row(nullptr, Key("name", "The cost's name.").as("name").by_default("the measure and populations"));
+  row(nullptr,
+      Key("name", "The cost's name.").as("name").by_default("the measure and populations"));
   row(nullptr, Key("population", "A name or a list.").as("population_names").by_default("all"));
   row(&T::weight, Key("weight", "The cost's weight in the fitness."));
   row(&T::target, Key("target", "The cost is then the measure's distance from this."));
@@ -326,7 +334,8 @@ std::string_view table(const Variable*, auto&& row) {
   row(&Variable::min, key("min", "The lower bound."));
   row(&Variable::max, key("max", "The upper bound."));
   row(&Variable::scale,
-      key("scale", "A log scale lies above 0; for a negative value, write `-NAME` where it is used.")
+      key("scale",
+          "A log scale lies above 0; for a negative value, write `-NAME` where it is used.")
           .one_of("linear log"));
   row(&Variable::step, key("step",
                            "The size of a first move, which is a factor on a log scale. With it, "
@@ -357,10 +366,12 @@ namespace espalier::experiments {
 
 /// The tables that a row names as its form. The tables of members are found from these.
 template <template <class...> class List>
-using AllParts = List<Scenario, simulator::Network, Defaults, simulator::Population, simulator::Element, simulator::DrawnPositions, simulator::Input, simulator::Connection,
-             simulator::Rewiring, simulator::SynapseType, simulator::PairPreference, Regions, simulator::Normal, simulator::Uniform, Record, Limits,
-             ProtocolStep, CurrentStep, NeuronChoice, Examples, ExampleInput, optimizers::Variable,
-             Tasks, VariedRange, Scoring, fitness::Objective, OptimizerSettings, WarmStart,
-             FunctionSettings>;
+using AllParts =
+    List<Scenario, simulator::Network, Defaults, simulator::Population, simulator::Element,
+         simulator::DrawnPositions, simulator::Input, simulator::Connection, simulator::Rewiring,
+         simulator::SynapseType, simulator::PairPreference, Regions, simulator::Normal,
+         simulator::Uniform, Record, Limits, ProtocolStep, CurrentStep, NeuronChoice, Examples,
+         ExampleInput, optimizers::Variable, Tasks, VariedRange, Scoring, fitness::Objective,
+         OptimizerSettings, WarmStart, FunctionSettings>;
 
 }  // namespace espalier::experiments

@@ -72,7 +72,7 @@ struct Method {
   /// Without these, the population grows with the dimension, and there are 30 generations.
   std::function<std::size_t(const Problem&, const Settings&)> default_population;
   std::function<std::size_t(const Problem&, const Settings&)> default_generations;
-  bool pareto = false;  ///< Whether it can search for a Pareto front.
+  bool pareto = false;           ///< Whether it can search for a Pareto front.
   bool asks_in_batches = false;  ///< It may take several asks to fill a generation.
   /// It goes through the space in order, so a first generation that fails says nothing of the rest.
   bool sweeps = false;

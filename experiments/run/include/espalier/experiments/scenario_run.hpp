@@ -90,8 +90,8 @@ struct RunOutcome {
 class ScenarioRun {
  public:
   /// From a snapshot, the clock goes on at its time, with the numbers and switches that the
-  /// scenario has then. A seed other than the snapshot's gives new random numbers from there on. Throws
-  /// BadInput for a snapshot that cannot be used, InvalidPoint and RunCancelled.
+  /// scenario has then. A seed other than the snapshot's gives new random numbers from there on.
+  /// Throws BadInput for a snapshot that cannot be used, InvalidPoint and RunCancelled.
   ScenarioRun(Scenario scenario, std::uint64_t seed, const RunOptions& options = {});
   ScenarioRun(ScenarioRun&&) noexcept;
   ScenarioRun& operator=(ScenarioRun&&) noexcept;
