@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Simulates the reference cases, and prints how close each comes to NEST.
 
-The tests run all but the microcircuit, on one seed. The exit status is 1 if any figure disagrees.
+The tests run them on one seed. The exit status is 1 if any figure disagrees.
 """
 
 import argparse

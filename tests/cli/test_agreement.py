@@ -6,8 +6,15 @@ import pytest
 from comparison import CASES, REFERENCE, compare
 
 
-@pytest.mark.parametrize("simd", ["avx512", "avx2", "portable"])
-@pytest.mark.parametrize("case", [case for case in CASES if case != "microcircuit"])
+# The longest case runs once. The others cover each kernel that it uses, on each instruction set.
+RUNS = [
+    (case, simd)
+    for case in CASES
+    for simd in (["avx2"] if case == "microcircuit" else ["avx512", "avx2", "portable"])
+]
+
+
+@pytest.mark.parametrize(("case", "simd"), RUNS)
 def test_agrees_with_nest(espalier, tmp_path, case, simd):
     def simulate(name, out):
         spec = REFERENCE / name / "spec.json"
