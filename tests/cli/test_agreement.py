@@ -5,7 +5,6 @@ import json
 import pytest
 from comparison import CASES, REFERENCE, compare
 
-
 # The longest case runs once. The others cover each kernel that it uses, on each instruction set.
 RUNS = [
     (case, simd)
