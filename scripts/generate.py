@@ -127,7 +127,7 @@ def schema_of(grammar: Json) -> Json:
         "measure": {"type": "string", "examples": list(grammar["measures"])},
         "function_name": {"enum": grammar["functions"]},
     }
-    definitions = {
+    definitions: Json = {
         **FORMS,
         "params": {
             "type": "object",
@@ -151,14 +151,16 @@ def schema_of(grammar: Json) -> Json:
                 properties.setdefault(row["name"], {**property_of(row, names), "default": None})
                 properties[row["name"]].pop("default", None)  # It may differ between kinds.
         required = [row["name"] for row in rows if row["required"]]
+        form: Json = {"type": "object"}
+        if name in may_be_false:
+            form = {"anyOf": [form, {"const": False}]}
         definitions[name] = {
-            **({"anyOf": [{"type": "object"}, {"const": False}]} if name in may_be_false
-               else {"type": "object"}),
+            **form,
             **({"required": required} if required and name not in inheriting(tables) else {}),
             **BETWEEN_KEYS.get(name, {}),
             "additionalProperties": False,
             "properties": properties,
-        }  # fmt: skip
+        }
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "Espalier spec",
