@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { importances } from "../../web/campaign/forest.js";
-import { formatTicks, plusMinus } from "../../web/page/numbers.js";
+import { importances } from "../../apps/web/campaign/forest.js";
+import { formatTicks, plusMinus } from "../../apps/web/page/numbers.js";
 import {
   MARKUP,
   ROOT,
