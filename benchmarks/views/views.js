@@ -5,7 +5,7 @@ import { existsSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ROOT, launchBrowser, visit, workspace } from "../../tests/browser/harness.js";
-import { sum } from "../../web/page/series.js";
+import { sum } from "../../apps/web/page/series.js";
 
 const REPEATS = 5;
 const browser = await launchBrowser();
