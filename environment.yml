@@ -10,7 +10,7 @@ dependencies:
   - cmake >=3.22
   - esbuild
   - icu
-  - openssl
+  - nettle=3
   - ninja
   - pkg-config
   - cli11

@@ -2,10 +2,11 @@ find_package(hwy CONFIG REQUIRED)
 find_package(fmt REQUIRED)
 find_package(Boost CONFIG REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(ZLIB REQUIRED)
 
 espalier_library(simulator)
 target_link_libraries(espalier_simulator PRIVATE Espalier::platform Espalier::random hwy::hwy fmt::fmt
-                      $<BUILD_INTERFACE:Boost::headers> OpenMP::OpenMP_CXX)
+                      $<BUILD_INTERFACE:Boost::headers> OpenMP::OpenMP_CXX ZLIB::ZLIB)
 # Unoptimized kernels would make sanitizer runs a hundred times slower.
 target_compile_options(espalier_simulator PRIVATE $<$<CONFIG:Sanitize>:-O1>)
 

@@ -1,12 +1,15 @@
 find_package(ICU REQUIRED COMPONENTS uc)
 find_package(muparser REQUIRED)
-find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(ZLIB REQUIRED)
+# Not OpenSSL: a conda Python brings its own, which cannot share a process with the system's.
+find_path(ESPALIER_NETTLE_INCLUDE nettle/sha1.h REQUIRED)
+find_library(ESPALIER_NETTLE nettle REQUIRED)
 
 espalier_library(spec)
 target_link_libraries(espalier_spec
   PUBLIC Espalier::random Espalier::simulator Espalier::fitness Espalier::optimizers Espalier::store
-  PRIVATE ICU::uc muparser::muparser OpenSSL::Crypto ZLIB::ZLIB)
+  PRIVATE ICU::uc muparser::muparser ${ESPALIER_NETTLE} ZLIB::ZLIB)
+target_include_directories(espalier_spec SYSTEM PRIVATE ${ESPALIER_NETTLE_INCLUDE})
 
 if(ESPALIER_TESTS)
   add_executable(print_grammar tools/print_grammar.cpp)

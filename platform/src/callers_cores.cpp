@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <ctime>
 
 namespace espalier::platform {
 namespace {
@@ -76,5 +77,11 @@ CallersCores::CallersCores() {
 }
 
 void CallersCores::adopt() const { allow_this_thread(mask_); }
+
+double thread_cpu_s() {
+  timespec used{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+  return static_cast<double>(used.tv_sec) + 1e-9 * static_cast<double>(used.tv_nsec);
+}
 
 }  // namespace espalier::platform

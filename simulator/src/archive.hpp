@@ -2,9 +2,10 @@
 // the two cannot drift apart. Numbers are little-endian, and a list is its length and its items.
 #pragma once
 
+#include <zlib.h>
+
 #include <array>
 #include <bit>
-#include <boost/crc.hpp>
 #include <istream>
 #include <map>
 #include <optional>
@@ -42,7 +43,7 @@ class Archive {
 
   /// The checksum of all bytes so far.
   void checksum() {
-    const std::uint32_t computed = crc_.checksum();
+    const auto computed = static_cast<std::uint32_t>(crc_);
     std::uint32_t stored = computed;
     field(stored);
     require(stored == computed, "its checksum is wrong");
@@ -59,7 +60,7 @@ class Archive {
       require(in_->read(static_cast<char*>(data), length).good(), "it ends early");
     else
       out_->write(static_cast<const char*>(data), length);
-    crc_.process_bytes(data, size);
+    if (size > 0) crc_ = crc32_z(crc_, static_cast<const Bytef*>(data), size);
   }
 
   /// A number below `count`, in one byte.
@@ -131,7 +132,9 @@ class Archive {
 
   std::istream* in_ = nullptr;
   std::ostream* out_ = nullptr;
-  boost::crc_32_type crc_;
+  uLong crc_ = 0;
 };
+
+void transfer_value(Archive& archive, Value& value);
 
 }  // namespace espalier::simulator

@@ -7,6 +7,13 @@
 
 namespace espalier::simulator {
 
+std::vector<std::uint32_t> even_borders(std::uint32_t slots, std::size_t threads) {
+  std::vector<std::uint32_t> borders;
+  for (std::size_t t = 0; t <= threads; ++t)
+    borders.push_back(static_cast<std::uint32_t>(slots / kBlock * t / threads * kBlock));
+  return borders;
+}
+
 std::vector<std::uint32_t> balanced_borders(std::span<const std::uint32_t> borders,
                                             std::span<const double> busy_s) {
   std::vector<std::uint32_t> moved(borders.begin(), borders.end());

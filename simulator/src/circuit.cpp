@@ -1,18 +1,22 @@
 #include "circuit.hpp"
 
-#include <exception>
-
+#include "balance.hpp"
 #include "flush_denormals.hpp"
-#include "platform/callers_cores.hpp"
+#include "parallel.hpp"
 
 namespace espalier::simulator {
 
-Circuit::Circuit(Network description, std::uint64_t root_seed, Simd simd)
+Circuit::Circuit(Network description, std::uint64_t root_seed, const Options& options)
     : network(std::move(description)),
       seed(root_seed),
       rewiring_seed(root_seed),
       spike_counts(network.populations.size()),
       layout(network),
+      simd(chosen_simd()),
+      threads(std::max(1, std::min(options.threads,
+                                   static_cast<int>(layout.slots() /
+                                                    std::max(kBlock, options.min_neurons_per_thread))))),
+      first_release_draws(options.first_release_draws),
       places(draw_places(network, seed)),
       rewirer(network, layout, places, growth, recorders),
       inbox(layout.slots(),
@@ -28,45 +32,44 @@ Circuit::Circuit(Network description, std::uint64_t root_seed, Simd simd)
     projections.emplace_back(network, layout, c);
   for (std::size_t type = 0; type < rewirer.types().size(); ++type)
     if (const auto set = learner.set_of(true, type))
-      rewirer.types()[type].make_plastic(learner.groups_of(*set).data());
+      rewirer.types()[type].make_plastic(learner.groups_of(*set));
+  learner.divide(even_borders(layout.slots(), threads), 0);
 }
 
-void Circuit::connect(std::span<const std::size_t> connections, int threads,
-                      const std::atomic<bool>* cancel) {
-  std::vector<std::exception_ptr> failures(connections.size());
-  const platform::CallersCores cores;
-#pragma omp parallel for schedule(dynamic) num_threads(threads) if (threads > 1)
-  for (std::size_t i = 0; i < connections.size(); ++i) {
-    cores.adopt();
-    try {
-      Projection& projection = projections[connections[i]];
-      projection = Projection(network, layout, connections[i]);
-      projection.build(network, places, seed, cancel);
-    } catch (...) {
-      failures[i] = std::current_exception();  // None may leave an OpenMP thread.
-    }
-  }
-  for (const auto& failure : failures)
-    if (failure) std::rethrow_exception(failure);
+void Circuit::connect(std::span<const std::size_t> connections, const std::atomic<bool>* cancel) {
+  parallel_for(connections.size(), threads, [&](std::size_t i) {
+    Projection& projection = projections[connections[i]];
+    projection = Projection(network, layout, connections[i]);
+    projection.build(network, places, {seed, first_release_draws, cancel});
+  });
 }
 
 void Circuit::adopt_connections() {
+  constexpr auto kKept = GrownSynapses::Repeats::kept;
   for (std::size_t c = 0; c < projections.size(); ++c) {
     const auto type = network.connections[c].prunable_as;
     const auto set = learner.set_of(false, c);
     if (!type && !set) continue;
-    projections[c].for_each([&](const Synapse& synapse) {
-      if (type) rewirer.types()[*type].add(synapse);
-      if (set) learner.groups_of(*set)[std::signbit(synapse.weight) ? 1 : 0].add(synapse);
-    });
+    if (set) learner.adopt(*set, projections[c]);
+    if (type) {
+      GrownSynapses& grown = rewirer.types()[*type];
+      const GrownSynapses::OnChange untold;
+      projections[c].for_each([&](const Link& link) { grown.add(link, kKept, threads, untold); });
+      grown.merge(kKept, threads, untold);
+    }
     projections[c] = Projection(network, layout, c);
   }
   for (auto& population : growth) population.add_bound_to_z();
-  learner.start();
+  learner.start(threads);
 }
 
 void Circuit::restore(const Circuit& other) {
-  if (network.connections != other.network.connections) projections = other.projections;
+  for (std::size_t c = 0; c < projections.size(); ++c)
+    if (network.connections[c] != other.network.connections[c] ||
+        projections[c].drawn_weight() != other.projections[c].drawn_weight() ||
+        first_release_draws != other.first_release_draws)
+      projections[c] = other.projections[c];
+  first_release_draws = other.first_release_draws;
   if (network != other.network) network = other.network;
   rewiring_seed = other.rewiring_seed;
   now = other.now;
@@ -86,16 +89,18 @@ void Circuit::restore(const Circuit& other) {
 
 DelayRange Circuit::delay_range() const {
   DelayRange range;
-  for (const auto& projection : projections)
-    range.include(projection.delay_range().shortest, projection.delay_range().longest);
+  const auto include = [&](const std::vector<SynapseTable>& tables) {
+    for (const auto& table : tables)
+      range.include(table.delay_range.shortest, table.delay_range.longest);
+  };
+  for (const auto& projection : projections) include(projection.tables());
   for (std::size_t type = 0; type < rewirer.types().size(); ++type) {
     if (rewirer.types()[type].plastic()) continue;
     const SynapseType& rules = network.rewiring->types[type];
     std::set<std::size_t> joined;
     for (const auto& pair : rewirer.types()[type].pairs()) joined.insert({pair.from, pair.to});
-    const DelayRange& existing = rewirer.types()[type].delay_range();
     const DelaySampler coming(rules.delay_ms, network.dt_ms, rules.delay_ms_per_mm);
-    range.include(existing.shortest, existing.longest);
+    include(rewirer.types()[type].tables());
     range.include(coming.shortest(), coming.longest(farthest_mm(network, joined)));
   }
   if (!learner.sets().empty()) range.include(1, 1);

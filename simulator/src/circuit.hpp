@@ -12,13 +12,12 @@ namespace espalier::simulator {
 /// All the state of a simulation. Its parts refer to each other, so it stays where it is made.
 struct Circuit {
   /// With neurons and inputs, and no synapses yet. `description` must have no problems.
-  Circuit(Network description, std::uint64_t root_seed, Simd simd);
+  Circuit(Network description, std::uint64_t root_seed, const Options& options);
   Circuit(const Circuit&) = delete;
   Circuit& operator=(const Circuit&) = delete;
 
   /// Draws the listed connections, side by side.
-  void connect(std::span<const std::size_t> connections, int threads,
-               const std::atomic<bool>* cancel);
+  void connect(std::span<const std::size_t> connections, const std::atomic<bool>* cancel);
   /// Turns the prunable connections into grown synapses, and hands plastic ones to the learner.
   void adopt_connections();
   /// Copies all state from a circuit of the same seed, whose network differs at most in numbers.
@@ -39,6 +38,9 @@ struct Circuit {
 
   Recorders recorders;
   Layout layout;
+  Simd simd;
+  int threads;  ///< The most that it has work for.
+  bool first_release_draws;
   Places places;
   std::vector<Neurons> neurons;
   std::vector<Growth> growth;

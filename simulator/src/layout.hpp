@@ -46,6 +46,10 @@ class Layout {
     return static_cast<std::uint32_t>(population_of_block_.size()) * kBlock;
   }
   std::uint32_t first(std::size_t population) const { return first_[population]; }
+  /// Without the padding.
+  SlotRange slots_of(const Network& network, std::size_t population) const {
+    return {first_[population], first_[population] + network.populations[population].size};
+  }
   std::uint32_t slot(NeuronId neuron) const { return first_[neuron.population] + neuron.index; }
   NeuronId neuron(std::uint32_t slot) const {
     const std::uint32_t population = population_of_block_[slot / kBlock];

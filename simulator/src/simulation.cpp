@@ -34,15 +34,14 @@ class Simulation::Engine {
   Engine(std::unique_ptr<Circuit> built, const Options& options)
       : circuit(std::move(built)),
         cancel(options.cancel),
-        max_synapses_(options.max_grown_synapses) {
-    const std::uint32_t most =
-        circuit->layout.slots() / std::max(kBlock, options.min_neurons_per_thread);
-    threads = std::max(1, std::min(options.threads, static_cast<int>(most)));
-  }
+        team(circuit->threads),
+        max_synapses_(options.max_grown_synapses),
+        delivery_(options.delivery) {}
 
-  /// To be called when delays, connections or growth rules have changed.
+  /// To be called when delays, connections or growth rules have changed. Spikes that are queued
+  /// must have been delivered before.
   void plan() {
-    stepper_.emplace(*circuit, threads);
+    stepper.emplace(*circuit, team, delivery_);
     network_warnings.reset();
     growth_steps_ = std::numeric_limits<Step>::max();
     for (const auto& growth : circuit->growth)
@@ -69,7 +68,7 @@ class Simulation::Engine {
                        (c.now / check_steps + 1) * check_steps});
       for (auto& drive : c.drives) stop = std::min(stop, drive.open_trains(c.now));
       spikes_.clear();
-      stepper_->run_to(stop, stop == growth_due, spikes_recorded, spikes_);
+      stepper->run_to(stop, stop == growth_due, spikes_recorded, spikes_);
 
       if (!spikes_.empty()) c.recorders.on_spikes(spikes_);
       for (const auto population : c.recorders.voltage_populations)
@@ -97,13 +96,14 @@ class Simulation::Engine {
     if (c.rewired_until < c.now && c.rewiring_on && rewiring_steps_ > 0 &&
         c.now % rewiring_steps_ == 0) {
       c.close_growth_interval();
+      stepper->deliver_queued();
       try {
-        c.rewirer.rewire(c.now, c.rewiring_seed, max_synapses_);
+        c.rewirer.rewire(c.now, c.rewiring_seed, max_synapses_, team.threads());
       } catch (const TooManySynapses&) {
-        c.learner.settle(c.now);
+        c.learner.settle(c.now, team.threads());
         throw;
       }
-      c.learner.settle(c.now);
+      c.learner.settle(c.now, team.threads());
     }
     c.rewired_until = c.now;
     c.learner.upkeep(c);
@@ -119,30 +119,31 @@ class Simulation::Engine {
 
   std::unique_ptr<Circuit> circuit;
   const std::atomic<bool>* cancel;
-  int threads;
+  TeamSize team;
+  std::optional<Stepper> stepper;
   std::vector<bool> spikes_recorded;                         ///< By population; empty if none is.
   std::optional<std::vector<std::string>> network_warnings;  ///< Found when first asked for.
   std::mutex warnings_mutex;
 
  private:
   std::uint64_t max_synapses_;
-  std::optional<Stepper> stepper_;
+  Delivery delivery_;
   Step growth_steps_ = 1, rewiring_steps_ = 0;
   std::vector<Spike> spikes_;
 };
 
 Simulation::Simulation(const Network& network, std::uint64_t seed, const Options& options)
     : engine_(std::make_unique<Engine>(
-          std::make_unique<Circuit>(checked(network), seed, chosen_simd()), options)) {
+          std::make_unique<Circuit>(checked(network), seed, options), options)) {
   std::vector<std::size_t> all(network.connections.size());
   std::iota(all.begin(), all.end(), 0);
-  engine_->circuit->connect(all, engine_->threads, engine_->cancel);
+  engine_->circuit->connect(all, engine_->cancel);
   engine_->circuit->adopt_connections();
   engine_->plan();
 }
 
 Simulation::Simulation(const Network& network, std::istream& saved, const Options& options)
-    : engine_(std::make_unique<Engine>(load_circuit(saved, checked(network)), options)) {
+    : engine_(std::make_unique<Engine>(load_circuit(saved, checked(network), options), options)) {
   engine_->plan();
   change(network);
 }
@@ -181,6 +182,7 @@ void Simulation::change(const Network& network) {
   if (network == c.network) return;
   if (auto problems = find_problems_in_change(c.network, checked(network)); !problems.empty())
     throw InvalidNetwork(network, std::move(problems));
+  engine_->stepper->deliver_queued();
   const Network before = std::exchange(c.network, network);
 
   for (std::size_t p = 0; p < network.populations.size(); ++p) {
@@ -201,10 +203,11 @@ void Simulation::change(const Network& network) {
   std::vector<std::size_t> changed;
   for (std::size_t k = 0; k < network.connections.size(); ++k)
     if (!network.connections[k].prunable_as && !network.connections[k].plasticity &&
-        before.connections[k] != network.connections[k])
+        before.connections[k] != network.connections[k] &&
+        !c.projections[k].rescale(before.connections[k], network.connections[k]))
       changed.push_back(k);
   c.learner.change(before, network, c.now);
-  c.connect(changed, engine_->threads, engine_->cancel);
+  c.connect(changed, engine_->cancel);
   engine_->plan();
 }
 
@@ -250,11 +253,15 @@ void Simulation::schedule_spikes(std::size_t population, std::span<const Spike> 
 void Simulation::lesion(std::size_t population, std::span<const std::uint32_t> neurons) {
   check_neurons(network().populations.at(population), neurons);
   Circuit& c = *engine_->circuit;
+  std::set<std::uint32_t> slots;
   for (const auto neuron : neurons) {
     c.growth[population].kill(neuron);
-    c.rewirer.remove_synapses_of({static_cast<std::uint32_t>(population), neuron}, c.now);
+    slots.insert(c.layout.first(population) + neuron);
   }
-  c.learner.settle(c.now);
+  engine_->stepper->deliver_queued();
+  c.rewirer.remove_synapses_of(std::vector(slots.begin(), slots.end()), c.now,
+                               engine_->team.threads());
+  c.learner.settle(c.now, engine_->team.threads());
 }
 
 void Simulation::reseed(std::uint64_t seed) {
@@ -269,6 +276,7 @@ void Simulation::restore(const Simulation& other) {
       !find_problems_in_change(c.network, other.network()).empty())
     throw std::invalid_argument("cannot restore a simulation of another network or seed");
   c.restore(*other.engine_->circuit);
+  other.engine_->stepper->add_queued_to(c.inbox);
   engine_->plan();
 }
 
@@ -301,6 +309,7 @@ const std::vector<std::uint64_t>& Simulation::spike_totals() const {
 NeuronStates Simulation::neuron_states(std::size_t population) const {
   NeuronStates states{.v_mv = engine_->circuit->neurons.at(population).voltages_mv()};
   engine_->describe_growth(population, states);
+  engine_->circuit->rewirer.describe(population, states);
   return states;
 }
 
@@ -321,22 +330,34 @@ void Simulation::for_each_grown_synapse(std::size_t type,
                                         const std::function<void(const Synapse&)>& visit) const {
   if (const auto set = engine_->circuit->learner.set_of(true, type))
     return for_each_plastic_synapse(*set, [&](const Synapse& synapse, float) { visit(synapse); });
-  engine_->circuit->rewirer.types().at(type).for_each(visit);
+  const Circuit& c = *engine_->circuit;
+  c.rewirer.types().at(type).for_each([&](const Link& link) { visit(synapse_of(link, c.layout)); });
 }
 
 void Simulation::for_each_fixed_synapse(std::size_t connection,
                                         const std::function<void(const Synapse&)>& visit) const {
   if (const auto set = engine_->circuit->learner.set_of(false, connection))
     return for_each_plastic_synapse(*set, [&](const Synapse& synapse, float) { visit(synapse); });
-  engine_->circuit->projections.at(connection).for_each(visit);
+  const Circuit& c = *engine_->circuit;
+  c.projections.at(connection).for_each([&](const Link& link) { visit(synapse_of(link, c.layout)); });
 }
 
 void Simulation::for_each_plastic_synapse(
     std::size_t set, const std::function<void(const Synapse&, float activity)>& visit) const {
-  for (const auto& [synapse, activity] : engine_->circuit->learner.list(set, now()))
-    visit(synapse, activity);
+  const Circuit& c = *engine_->circuit;
+  c.learner.for_each(set, c.now, [&](const Link& link, float activity) {
+    visit(synapse_of(link, c.layout), activity);
+  });
 }
 
-void Simulation::save(std::ostream& out) const { save_circuit(*engine_->circuit, out); }
+bool Simulation::first_release_draws() const { return engine_->circuit->first_release_draws; }
+
+void Simulation::save(std::ostream& out) const {
+  const Circuit& c = *engine_->circuit;
+  Inbox inbox(c.layout.slots(), std::ranges::any_of(c.network.populations, has_two_channels));
+  inbox.restore(c.inbox);
+  engine_->stepper->add_queued_to(inbox);
+  save_circuit(c, inbox, out);
+}
 
 }  // namespace espalier::simulator

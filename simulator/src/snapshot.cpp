@@ -29,11 +29,13 @@ void transfer(Archive& archive, T& part) {
   }
 }
 
+void transfer_value(Archive& archive, Value& value) { archive(value); }
+
 namespace {
 
 constexpr std::array<char, 8> kStateSignature = {'E', 'S', 'P', 'S', 'T', 'A', 'T', 'E'};
-/// Version 2 adds the neurons that have overstepped. Without any, a state is written as version 1.
-constexpr std::uint32_t kStateVersion = std::max(2U, kFormatOfKeys);
+/// Version 2 adds the neurons that have overstepped. Version 3 holds synapses as tables.
+constexpr std::uint32_t kStateVersion = std::max(3U, kFormatOfKeys);
 
 void transfer_head(Archive& archive, Network& network, std::uint64_t& seed) {
   auto& version = archive.version;
@@ -49,7 +51,11 @@ void transfer_head(Archive& archive, Network& network, std::uint64_t& seed) {
   archive.checksum();
 }
 
-void transfer_state(Archive& archive, Circuit& circuit) {
+void transfer_state(Archive& archive, Circuit& circuit, Inbox& inbox) {
+  if (archive.version >= 3)
+    archive(circuit.first_release_draws);
+  else
+    circuit.first_release_draws = true;
   archive(circuit.rewiring_seed, circuit.now, circuit.interval_start, circuit.rewired_until,
           circuit.rewiring_on, circuit.growth_on);
   Archive::require(circuit.interval_start >= 0 && circuit.interval_start <= circuit.now &&
@@ -60,9 +66,10 @@ void transfer_state(Archive& archive, Circuit& circuit) {
   for (auto& neurons : circuit.neurons) neurons.transfer(archive);
   for (auto& growth : circuit.growth) growth.transfer(archive);
   for (auto& drive : circuit.drives) drive.transfer(archive);
-  for (auto& projection : circuit.projections) projection.transfer(archive);
+  for (std::size_t c = 0; c < circuit.projections.size(); ++c)
+    circuit.projections[c].transfer(archive, circuit.network.connections[c]);
   circuit.rewirer.transfer(archive);
-  circuit.inbox.transfer(archive, circuit.now);
+  inbox.transfer(archive, circuit.now);
   circuit.learner.transfer(archive, circuit.now);
   if (archive.version >= 2)
     for (auto& neurons : circuit.neurons) archive.sized(neurons.overstepped());
@@ -71,17 +78,15 @@ void transfer_state(Archive& archive, Circuit& circuit) {
 
 }  // namespace
 
-void save_circuit(const Circuit& circuit, std::ostream& out) {
+void save_circuit(const Circuit& circuit, Inbox& inbox, std::ostream& out) {
   Archive archive(out);
   auto& unchanged = const_cast<Circuit&>(circuit);  // An archive that writes changes nothing.
-  archive.version = kFormatOfKeys;
-  for (auto& neurons : unchanged.neurons)
-    if (std::ranges::count(neurons.overstepped(), 1) > 0) archive.version = kStateVersion;
+  archive.version = kStateVersion;
   transfer_head(archive, unchanged.network, unchanged.seed);
-  transfer_state(archive, unchanged);
+  transfer_state(archive, unchanged, inbox);
 }
 
-std::unique_ptr<Circuit> load_circuit(std::istream& in, const Network& wanted) {
+std::unique_ptr<Circuit> load_circuit(std::istream& in, const Network& wanted, const Options& options) {
   Archive archive(in);
   Network saved;
   std::uint64_t seed = 0;
@@ -90,8 +95,9 @@ std::unique_ptr<Circuit> load_circuit(std::istream& in, const Network& wanted) {
   if (auto problems = find_problems_in_change(saved, wanted); !problems.empty())
     throw SnapshotMismatch(fmt::format("the saved state is that of another network: {}",
                                        InvalidNetwork(wanted, std::move(problems)).what()));
-  auto circuit = std::make_unique<Circuit>(std::move(saved), seed, chosen_simd());
-  transfer_state(archive, *circuit);
+  auto circuit = std::make_unique<Circuit>(std::move(saved), seed, options);
+  transfer_state(archive, *circuit, circuit->inbox);
+  for (auto& synapses : circuit->rewirer.types()) synapses.count_loaded();
   return circuit;
 }
 

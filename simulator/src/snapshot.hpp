@@ -7,9 +7,10 @@
 
 namespace espalier::simulator {
 
-void save_circuit(const Circuit& circuit, std::ostream& out);
+/// `inbox` stands for the circuit's own, with all that is on its way.
+void save_circuit(const Circuit& circuit, Inbox& inbox, std::ostream& out);
 
 /// The circuit as it was saved. Throws BadSnapshot, also where it could not go on as `wanted`.
-std::unique_ptr<Circuit> load_circuit(std::istream& in, const Network& wanted);
+std::unique_ptr<Circuit> load_circuit(std::istream& in, const Network& wanted, const Options& options);
 
 }  // namespace espalier::simulator

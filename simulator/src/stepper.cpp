@@ -4,7 +4,7 @@
 
 #include "balance.hpp"
 #include "flush_denormals.hpp"
-#include "platform/callers_cores.hpp"
+#include "parallel.hpp"
 
 namespace espalier::simulator {
 namespace {
@@ -14,12 +14,15 @@ constexpr std::uint32_t kTileCells = 4096;
 
 /// Enough to average out the spikes of a slice, and few enough to follow a core that slows down.
 constexpr Step kSlicesToBalance = 32;
+/// Where spikes are queued, a move of the ranges must deliver them all.
+constexpr Step kQueuedSlicesToBalance = 512;
 
 }  // namespace
 
-Stepper::Stepper(Circuit& circuit, int threads)
+Stepper::Stepper(Circuit& circuit, TeamSize& team, Delivery delivery)
     : circuit_(circuit),
-      workers_(threads),
+      team_(team),
+      delivery_(delivery),
       plastic_(circuit.learner.working_groups()),
       drives_(circuit.neurons.size()),
       outputs_(circuit.neurons.size()) {
@@ -34,29 +37,67 @@ Stepper::Stepper(Circuit& circuit, int threads)
   for (std::size_t i = 0; i < network.inputs.size(); ++i)
     drives_[network.inputs[i].to].push_back(&circuit.drives[i]);
   for (std::size_t c = 0; c < network.connections.size(); ++c)
-    if (circuit.projections[c].size() > 0)
-      outputs_[network.connections[c].from].projections.push_back(&circuit.projections[c]);
-  for (std::size_t p = 0; p < outputs_.size(); ++p)
-    for (const auto& synapses : circuit.rewirer.types())
-      if (!synapses.plastic() &&
-          synapses.element(GrownSynapses::kPre, p) != GrownSynapses::kNoElement)
-        outputs_[p].grown.push_back(&synapses);
+    for (const SynapseTable& table : circuit.projections[c].tables()) {
+      if (table.size == 0) continue;
+      outputs_[network.connections[c].from].push_back(static_cast<std::uint32_t>(tables_.size()));
+      tables_.push_back(&table);
+    }
+  for (const auto& synapses : circuit.rewirer.types())
+    for (const SynapseTable& table : synapses.tables()) {
+      const auto index = static_cast<std::uint32_t>(tables_.size());
+      tables_.push_back(&table);
+      for (const PairSample& pair : synapses.pairs()) {
+        auto& outputs = outputs_[pair.from];
+        if (circuit.layout.slots_of(network, pair.to).overlaps(table.targets) &&
+            (outputs.empty() || outputs.back() != index))
+          outputs.push_back(index);
+      }
+    }
 
   std::uint64_t fixed_synapses = 0;
   for (const auto& projection : circuit.projections) fixed_synapses += projection.size();
   prefetch_ =
       circuit.layout.slots() > 5000 || fixed_synapses > 100'000;  // Less stays in the cache.
 
-  std::vector<std::uint32_t> borders;
-  for (std::size_t w = 0; w <= workers_.size(); ++w)
-    borders.push_back(circuit.layout.slots() / kBlock * w / workers_.size() * kBlock);
-  for (PlasticSynapses* synapses : plastic_) synapses->divide(borders, circuit.now);
+  form_team();
+}
+
+void Stepper::form_team() {
+  deliver_queued();
+  const int threads = plastic_.empty() ? team_.threads() : team_.most();
+  const auto borders = even_borders(circuit_.layout.slots(), threads);
+  if (!plastic_.empty()) circuit_.learner.divide(borders, circuit_.now);
+  workers_.clear();
+  workers_.resize(threads);
   divide(borders);
   for (Worker& worker : workers_) {
     worker.firings.resize(kTileCells + 1);
     worker.spike_counts.resize(padded(static_cast<std::uint32_t>(outputs_.size())));
   }
-  if (threads > 1 && plastic_.empty()) plan_balance();
+  plan_balance();
+}
+
+bool Stepper::should_queue() const {
+  return tables_.size() <= UINT16_MAX &&
+         (delivery_ == Delivery::quickest ? pays_to_queue(tables_) : delivery_ == Delivery::when_due);
+}
+
+void Stepper::add_queued_to(Inbox& inbox) const {
+  if (!queueing_.value_or(false)) return;
+  parallel_for(workers_.size(), team_.threads(), [&](std::size_t w) {
+    const FlushDenormals flush;
+    for (std::size_t row = 0; row < workers_[w].due.size(); ++row)
+      share_kernels.add[circuit_.simd](workers_[w].due[row], tables_.data(),
+                                       inbox.rows_from(0)[row], workers_[w].own);
+  });
+}
+
+void Stepper::deliver_queued() {
+  add_queued_to(circuit_.inbox);
+  if (queueing_.value_or(false))
+    for (Worker& worker : workers_)
+      for (auto& shares : worker.due) shares.clear();
+  queueing_.reset();
 }
 
 void Stepper::divide(std::span<const std::uint32_t> borders) {
@@ -64,7 +105,11 @@ void Stepper::divide(std::span<const std::uint32_t> borders) {
     Worker& worker = workers_[w];
     worker.own = {borders[w], borders[w + 1]};
     worker.pieces.clear();
+    worker.outputs.resize(outputs_.size());
     for (std::uint32_t p = 0; p < outputs_.size(); ++p) {
+      worker.outputs[p].clear();
+      for (const auto table : outputs_[p])
+        if (tables_[table]->targets.overlaps(worker.own)) worker.outputs[p].push_back(table);
       const std::uint32_t first = circuit_.layout.first(p),
                           begin = std::max(first, worker.own.begin);
       const std::uint32_t end =
@@ -75,6 +120,7 @@ void Stepper::divide(std::span<const std::uint32_t> borders) {
 }
 
 void Stepper::balance() {
+  if (queueing_.value_or(false)) deliver_queued();
   std::vector<std::uint32_t> borders = {0};
   std::vector<double> busy_s;
   for (Worker& worker : workers_) {
@@ -86,32 +132,52 @@ void Stepper::balance() {
 }
 
 void Stepper::plan_balance() {
-  balance_at_ = (circuit_.now / slice_steps_ + kSlicesToBalance) * slice_steps_;
+  const Step slices = should_queue() ? kQueuedSlicesToBalance : kSlicesToBalance;
+  balance_at_ = workers_.size() == 1 || !plastic_.empty()
+                    ? kNever
+                    : (circuit_.now / slice_steps_ + slices) * slice_steps_;
 }
 
 void Stepper::run_to(Step end, bool close_growth, const std::vector<bool>& recorded,
                      std::vector<Spike>& spikes) {
-  while (balance_at_ < end) {
-    run_stretch(balance_at_, false, recorded, spikes);
-    balance();
-  }
-  run_stretch(end, close_growth, recorded, spikes);
+  do {
+    if (plastic_.empty() && std::ssize(workers_) != team_.threads()) form_team();
+    if (balance_at_ <= circuit_.now) balance();
+    // A team that stalls must be noticed soon.
+    const Step stop = std::min({end, balance_at_,
+                                team_.threads() == 1 ? end : circuit_.now + 64 * slice_steps_});
+    run_stretch(stop, close_growth && stop == end, recorded, spikes);
+  } while (circuit_.now < end);
 }
 
 void Stepper::run_stretch(Step end, bool close_growth, const std::vector<bool>& recorded,
                           std::vector<Spike>& spikes) {
-  if (workers_.size() == 1) {
+  if (!queueing_) {
+    queueing_ = should_queue();
+    delivered_until_ = circuit_.now + circuit_.inbox.length();
+    for (Worker& worker : workers_) worker.due.resize(*queueing_ ? circuit_.inbox.length() : 0);
+  }
+  const double start_s = team_.most() > 1 ? omp_get_wtime() : 0;
+  if (team_.threads() == 1) {
     work(0, 1, end, close_growth, recorded, spikes, [] {});
   } else {
     const platform::CallersCores cores;
-    // OpenMP may give fewer threads than asked. Each then does the work of several.
-#pragma omp parallel num_threads(static_cast <int>(workers_.size()))
+    // With fewer threads than workers, which OpenMP too may give, each does the work of several.
+#pragma omp parallel num_threads(team_.threads())
     {
       cores.adopt();
+      const double start_cpu_s = platform::thread_cpu_s();
       work(omp_get_thread_num(), omp_get_num_threads(), end, close_growth, recorded, spikes, [] {
 #pragma omp barrier
       });
+#pragma omp barrier
+      workers_[omp_get_thread_num()].cpu_s = platform::thread_cpu_s() - start_cpu_s;
     }
+  }
+  if (team_.most() > 1) {
+    double cpu_s = 0;
+    for (Worker& worker : workers_) cpu_s += std::exchange(worker.cpu_s, 0);
+    team_.record(end - circuit_.now, omp_get_wtime() - start_s, cpu_s);
   }
   circuit_.learner.count_steps(end - circuit_.now);
   circuit_.now = end;
@@ -126,7 +192,7 @@ template <class Wait>
 void Stepper::work(std::size_t first_worker, std::size_t worker_stride, Step end, bool close_growth,
                    const std::vector<bool>& recorded, std::vector<Spike>& spikes, Wait wait) {
   const FlushDenormals flush;
-  const bool timed = balance_at_ != kNever;
+  const bool timed = balance_at_ != kNever, queueing = queueing_.value_or(false);
   const auto for_own = [&](auto task) {
     for (std::size_t w = first_worker; w < workers_.size(); w += worker_stride) {
       const double start_s = timed ? omp_get_wtime() : 0;
@@ -140,14 +206,17 @@ void Stepper::work(std::size_t first_worker, std::size_t worker_stride, Step end
   std::size_t turn = 0;
   for (Step now = circuit_.now; now < end; turn ^= 1) {
     const int steps = static_cast<int>(std::min({Step{slice_steps_}, end - now, length - row}));
+    // Once the ring is empty its first rows serve for all steps, and so stay in the cache.
+    float* const inbox = ring[queueing && now >= delivered_until_ ? 0 : row];
     for_own([&](Worker& worker) {
-      if (!plastic_.empty()) transmit_plastic(worker, now + 1, ring[row]);
-      advance_neurons(worker, now, steps, ring[row], turn);
+      if (queueing) add_due(worker, row, steps, inbox);
+      if (!plastic_.empty()) transmit_plastic(worker, now + 1, inbox);
+      advance_neurons(worker, now, steps, inbox, turn);
     });
     wait();
     for_own([&](Worker& worker) {
       gather_spikes(worker, steps, turn);
-      deliver(worker, ring + row);
+      queueing ? queue_spikes(worker, row) : deliver(worker, ring + row);
       if (!plastic_.empty()) learn(worker, now + 1);
     });
     if (first_worker == 0 && !recorded.empty())
@@ -222,43 +291,43 @@ void Stepper::learn(Worker& worker, Step step) const {
     synapses->learn(&worker - workers_.data(), step, worker.fired, circuit_.learner.in_effect());
 }
 
-void Stepper::prefetch_index(std::uint32_t slot) const {
-  const auto [population, neuron] = circuit_.layout.neuron(slot);
-  for (const Projection* projection : outputs_[population].projections)
-    projection->prefetch_index(neuron);
-  for (const GrownSynapses* synapses : outputs_[population].grown)
-    __builtin_prefetch(&synapses->leaving(slot));
-}
-
-void Stepper::prefetch_rows(std::uint32_t slot, SlotRange own) const {
-  const auto [population, neuron] = circuit_.layout.neuron(slot);
-  for (const Projection* projection : outputs_[population].projections)
-    projection->prefetch_row(neuron, own);
-  for (const GrownSynapses* synapses : outputs_[population].grown)
-    __builtin_prefetch(synapses->leaving(slot).data());
-}
-
-void Stepper::deliver(const Worker& worker, float* const* rows) const {
+template <class Prefetch, class Send>
+void Stepper::send_spikes(const Worker& worker, Prefetch prefetch, Send send) const {
   const auto& spikes = worker.sorted;
-  const SlotRange own = worker.own;
-  const std::size_t second_channel = circuit_.inbox.second_channel();
+  const auto outputs = [&](std::size_t spike) -> const auto& {
+    return worker.outputs[circuit_.layout.neuron(spikes[spike].slot).population];
+  };
   // Finding a row and reading it are two misses in a row, so they are asked for in two stages.
   std::size_t indexed = prefetch_ ? 0 : spikes.size(), fetched = indexed;
   for (std::size_t i = 0; i < spikes.size(); ++i) {
     for (; indexed < std::min(i + 8, spikes.size()); ++indexed)
-      prefetch_index(spikes[indexed].slot);
+      for (const auto table : outputs(indexed)) prefetch_index(*tables_[table], spikes[indexed].slot);
     for (; fetched < std::min(i + 3, spikes.size()); ++fetched)
-      prefetch_rows(spikes[fetched].slot, own);
-    const auto [slot, step] = spikes[i];
-    const auto [population, neuron] = circuit_.layout.neuron(slot);
-    const Outputs& outputs = outputs_[population];
-    for (const Projection* projection : outputs.projections)
-      projection->deliver(neuron, rows + step, own);
-    for (const GrownSynapses* synapses : outputs.grown)
-      for (const auto& link : synapses->leaving(slot))
-        if (own.contains(link.target))
-          rows[step + link.delay_steps][link.target + (link.second_channel ? second_channel : 0)] +=
-              link.weight;
+      for (const auto table : outputs(fetched)) prefetch(*tables_[table], spikes[fetched].slot);
+    for (const auto table : outputs(i)) send(table, spikes[i]);
+  }
+}
+
+void Stepper::deliver(const Worker& worker, float* const* rows) const {
+  send_spikes(worker, prefetch_row, [&](std::uint32_t table, SliceSpike spike) {
+    deliver_row(*tables_[table], spike.slot, rows + spike.step, worker.own);
+  });
+}
+
+void Stepper::queue_spikes(Worker& worker, std::size_t row) const {
+  const auto queue = share_kernels.queue[circuit_.simd];
+  send_spikes(worker, prefetch_delays, [&](std::uint32_t table, SliceSpike spike) {
+    queue(*tables_[table], static_cast<std::uint16_t>(table), spike.slot, worker.due,
+          row + spike.step);
+  });
+}
+
+void Stepper::add_due(Worker& worker, std::size_t row, int steps, float* inbox) const {
+  for (int step = 0; step < steps; ++step) {
+    auto& shares = worker.due[row + step];
+    share_kernels.add[circuit_.simd](shares, tables_.data(), inbox + step * circuit_.inbox.stride(),
+                                     worker.own);
+    shares.clear();
   }
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "circuit.hpp"
+#include "synapses/delivery.hpp"
+#include "team_size.hpp"
 
 namespace espalier::simulator {
 
@@ -13,10 +15,17 @@ namespace espalier::simulator {
 ///
 /// Cores differ in speed and neurons in cost, so the ranges follow the threads' measured times.
 /// Plastic synapses are laid out by range, and hold them fixed.
+///
+/// In a large network with drawn delays, spikes are not delivered at once but queued as shares of
+/// rows. Those point into the tables, so call deliver_queued() before any table changes.
 class Stepper {
  public:
   /// It depends on the circuit's delays and connections: make a new one when they change.
-  Stepper(Circuit& circuit, int threads);
+  Stepper(Circuit& circuit, TeamSize& team, Delivery delivery);
+
+  void deliver_queued();
+  /// Adds what is queued to a copy of the circuit's inbox.
+  void add_queued_to(Inbox& inbox) const;
 
   /// Appends the spikes of the `recorded` populations. Can end the growth interval as well.
   void run_to(Step end, bool close_growth, const std::vector<bool>& recorded,
@@ -35,7 +44,10 @@ class Stepper {
   struct alignas(64) Worker {
     SlotRange own;
     double busy_s = 0;  // Since the ranges last moved.
+    double cpu_s = 0;   // Of the thread with this number, in the last stretch.
     std::vector<Piece> pieces;
+    std::vector<std::vector<std::uint32_t>> outputs;  // By source population: tables that reach it.
+    ShareRing due;
     std::vector<Firing> firings;
     std::vector<SliceSpike> sorted;
     std::vector<std::uint32_t> fired;  // Its slots, for plastic synapses.
@@ -47,12 +59,9 @@ class Stepper {
     std::array<Sent, 2> sent;
   };
 
-  struct Outputs {
-    std::vector<const Projection*> projections;
-    std::vector<const GrownSynapses*> grown;
-  };
-
   void divide(std::span<const std::uint32_t> borders);
+  void form_team();
+  bool should_queue() const;
   void balance();
   void plan_balance();
   void run_stretch(Step end, bool close_growth, const std::vector<bool>& recorded,
@@ -62,20 +71,27 @@ class Stepper {
             const std::vector<bool>& recorded, std::vector<Spike>& spikes, Wait wait);
   void advance_neurons(Worker& worker, Step now, int steps, float* inbox, std::size_t turn);
   void gather_spikes(Worker& worker, int steps, std::size_t turn) const;
-  void prefetch_index(std::uint32_t slot) const;
-  void prefetch_rows(std::uint32_t slot, SlotRange own) const;
+  template <class Prefetch, class Send>
+  void send_spikes(const Worker& worker, Prefetch prefetch, Send send) const;
   void deliver(const Worker& worker, float* const* rows) const;
+  void queue_spikes(Worker& worker, std::size_t row) const;
+  void add_due(Worker& worker, std::size_t row, int steps, float* inbox) const;
   void transmit_plastic(const Worker& worker, Step step, float* row) const;
   void learn(Worker& worker, Step step) const;
 
   Circuit& circuit_;
+  TeamSize& team_;
+  Delivery delivery_;
   bool prefetch_;
+  std::optional<bool> queueing_;  // Chosen anew whenever nothing is queued.
+  Step delivered_until_ = 0;      // No row of the inbox for a later step holds anything.
   int slice_steps_;
   std::vector<Worker> workers_;
   Step balance_at_ = kNever;
   std::vector<PlasticSynapses*> plastic_;
   std::vector<std::vector<Drive*>> drives_;  // By target population.
-  std::vector<Outputs> outputs_;             // By source population.
+  std::vector<const SynapseTable*> tables_;
+  std::vector<std::vector<std::uint32_t>> outputs_;  // By source population: indices of tables.
 };
 
 }  // namespace espalier::simulator

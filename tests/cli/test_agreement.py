@@ -5,11 +5,11 @@ import json
 import pytest
 from comparison import CASES, REFERENCE, compare
 
-# The longest case runs once. The others cover each kernel that it uses, on each instruction set.
+# The longest cases run once. The others cover each kernel that they use, on each instruction set.
 RUNS = [
     (case, simd)
     for case in CASES
-    for simd in (["avx2"] if case == "microcircuit" else ["avx512", "avx2", "portable"])
+    for simd in (["avx2"] if case in ("microcircuit", "dense_growth") else ["avx512", "avx2", "portable"])
 ]
 
 

@@ -40,10 +40,11 @@ void check_round_trip(const Spec& spec) {
 
 void fuzz_spec(const std::string& bytes) {
   const std::string text = reading::decode_text(bytes);
-  try_reading([&] { reading::parse_matrix(text, "table.csv"); });
-  try_reading([&] { reading::parse_labels(text, "table.csv"); });
-  try_reading([&] { reading::parse_positions(text, "table.csv"); });
-  try_reading([&] { reading::parse_synapses(text, "table.csv"); });
+  reading::TableFile table{text, "table.csv"};
+  try_reading([&] { reading::parse_matrix(table); });
+  try_reading([&] { reading::parse_labels(table); });
+  try_reading([&] { reading::parse_positions(table); });
+  try_reading([&] { reading::parse_synapses(table); });
   if (may_name_outside_file(text)) return;
   std::optional<Spec> spec;
   try_reading([&] { spec = Spec::parse(bytes, ESPALIER_FUZZ_SEEDS); });

@@ -99,9 +99,15 @@ def microcircuit(folder: Path, nest: Path) -> Iterator[Figure]:
     yield from window_means(traces, "synapses.", [0, 100, 300], 0.15)
 
 
+def dense_growth(folder: Path, nest: Path) -> Iterator[Figure]:
+    traces = read_traces(folder, nest)
+    for prefix in ("rate_hz.", "synapses."):
+        yield from window_means(traces, prefix, [0, 20, 40, 60, 80], 0.03)
+
+
 CASES: dict[str, Callable[[Path, Path], Iterator[Figure]]] = {
     case.__name__: case
-    for case in (single_neurons, growth_curves, balanced_network, two_populations, microcircuit)
+    for case in (single_neurons, growth_curves, balanced_network, two_populations, microcircuit, dense_growth)
 }
 
 

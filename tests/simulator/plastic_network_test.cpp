@@ -116,6 +116,8 @@ TEST_CASE("synapses that learn nothing act as fixed ones do, also while they are
   Network plain = busy_network();
   plain.inputs = {{PoissonTrain{10000}, 0, 7.0}, {PoissonTrain{10000}, 1, 19.0}};
   plain.connections[0].weight = 30.0;
+  // The two kinds count a pair's synapses in another order where their delays differ.
+  plain.rewiring->types[0].multapses = false;
   plain.connections[0].inhibitory_share = 0.5;
   plain.connections[1].delay_ms_per_mm = 3;
   for (auto& type : plain.rewiring.value().types) type.weight = type.name == "near" ? 2.0 : -1.0;

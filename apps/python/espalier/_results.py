@@ -10,7 +10,7 @@ import numpy as np
 
 from . import _core
 from ._arguments import Place
-from ._tables import Table, check_name, read_table, sparse_wiring
+from ._tables import Table, check_name, named_synapses, read_table, sparse_wiring
 
 
 class Result:
@@ -37,6 +37,11 @@ class Result:
             raise FileNotFoundError("only a finished campaign on a network has its winner's run")
         return Result(self.folder / "best", self._keep_alive)
 
+    @property
+    def _packed_synapses(self) -> Path | None:
+        path = self.folder / ("best/synapses.bin" if self._is_campaign else "synapses.bin")
+        return path if path.exists() else None
+
     def table(self, name: str) -> Table:
         """Any CSV file of the folder, such as "spikes", "synapses", "neurons" or "pareto"."""
         path = self.folder / f"{name}.csv"
@@ -44,10 +49,12 @@ class Result:
             return read_table(path)
         if self._is_campaign and (self.folder / "best" / path.name).exists():
             return read_table(self.folder / "best" / path.name)
+        if name == "synapses" and self._packed_synapses:
+            return named_synapses(*_core.read_packed(self._packed_synapses, None, None), self._sizes)
         present = ", ".join(sorted(file.stem for file in self.folder.glob("*.csv"))) or "none"
         raise FileNotFoundError(
             f"this result has no {path.name}; its tables are: {present}. "
-            'Spikes and voltages are written if the spec\'s "record" asks for them.'
+            'Spikes, voltages and synapses are written if the spec\'s "record" asks for them.'
         )
 
     @cached_property
@@ -70,7 +77,9 @@ class Result:
 
         A row is a source and a column a target: of the named population, or of all in their order.
         """
-        return sparse_wiring(self.table("synapses"), self._sizes, source, target, count)
+        packed = self._packed_synapses
+        synapses = _core.read_packed(packed, source, target)[1] if packed else self.table("synapses")
+        return sparse_wiring(synapses, self._sizes, source, target, count)
 
     def spike_trains(self, population: str) -> list[Any]:
         """A neo.SpikeTrain for each neuron of a recorded population."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _core
 from ._arguments import SpecSource, read_spec, thread_count
-from ._tables import Table, check_name, sparse_wiring
+from ._tables import Table, check_name, named_synapses, sparse_wiring
 
 
 class Simulation:
@@ -83,24 +83,13 @@ class Simulation:
     @property
     def synapses(self) -> Table:
         """The grown synapses, in the columns of synapses.csv."""
-        names, types = np.array(list(self._run.sizes())), self._run.synapses()
-        rows = np.concatenate([np.empty(0), *types.values()]).reshape(-1, 6)
-        ends = rows[:, :4].astype(np.int64)
-        return {
-            "type": np.repeat(np.array(list(types), str), [len(x) // 6 for x in types.values()]),
-            "source_population": names[ends[:, 0]],
-            "source": ends[:, 1],
-            "target_population": names[ends[:, 2]],
-            "target": ends[:, 3],
-            "weight": rows[:, 4],
-            "delay_ms": rows[:, 5],
-        }
+        return named_synapses(*self._run.synapses(), self._run.sizes())
 
     def wiring(
         self, source: str | None = None, target: str | None = None, *, count: bool = False
     ) -> Any:
         """As Result.wiring."""
-        return sparse_wiring(self.synapses, self._run.sizes(), source, target, count)
+        return sparse_wiring(self._run.synapses()[1], self._run.sizes(), source, target, count)
 
     def replay_spec(self) -> dict[str, Any]:
         """A spec with each change as a protocol step, for which `simulate` gives the same run."""

@@ -54,20 +54,35 @@ def check_name(kind: str, name: str, known: Mapping[str, object]) -> None:
         raise ValueError(f"there is no {kind} {name!r}; choose from {', '.join(known)}")
 
 
+def named_synapses(types: list[str], numbered: Table, sizes: Mapping[str, int]) -> Table:
+    """The columns of synapses.csv, from those that have numbers in place of the names."""
+    populations = np.array(list(sizes))
+    return numbered | {
+        "type": np.array(types, str)[numbered["type"]],
+        "source_population": populations[numbered["source_population"]],
+        "source": numbered["source"].astype(np.int64),
+        "target_population": populations[numbered["target_population"]],
+        "target": numbered["target"].astype(np.int64),
+    }
+
+
 def sparse_wiring(
     synapses: Table, sizes: Mapping[str, int], source: str | None, target: str | None, count: bool
 ) -> Any:
+    """The populations in `synapses` are names, or their numbers in `sizes`."""
     from scipy.sparse import csr_matrix
 
     keep = np.ones(len(synapses["weight"]), dtype=bool)
     indices, shape = [], []
     for end, chosen in (("source", source), ("target", target)):
+        populations = synapses[f"{end}_population"]
+        labels = {name: name if populations.dtype.kind == "U" else k for k, name in enumerate(sizes)}
         if chosen is not None:
             check_name("population", chosen, sizes)
-            keep &= synapses[f"{end}_population"] == chosen
+            keep &= populations == labels[chosen]
         index, first = synapses[end].copy(), 0
         for name in sizes if chosen is None else [chosen]:
-            index[synapses[f"{end}_population"] == name] += first
+            index[populations == labels[name]] += first
             first += sizes[name]
         indices.append(index)
         shape.append(first)

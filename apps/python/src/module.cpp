@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "synapse_columns.hpp"
 #include "espalier/cli/main.hpp"
 #include "espalier/experiments/cores.hpp"
 #include "espalier/experiments/optimizee.hpp"
@@ -42,6 +43,7 @@ void bind_module(py::module_& module) {
   bind_spec(module);
   bind_runs(module);
   bind_stepping(module);
+  bind_packed_synapses(module);
   bind_ask_tell(module);
 }
 

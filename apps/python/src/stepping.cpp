@@ -1,6 +1,7 @@
 // A simulation that Python advances, reads and changes.
 #include "espalier/experiments/steered_run.hpp"
 #include "interruptible.hpp"
+#include "synapse_columns.hpp"
 
 namespace espalier::python {
 namespace {
@@ -54,22 +55,18 @@ py::dict neuron_columns(Stepped& self, std::size_t population) {
   return columns;
 }
 
-/// For each type, six numbers a synapse, in the order of synapses.csv's columns.
-py::dict grown_by_type(Stepped& self) {
+/// The names of the types, and the grown synapses.
+py::tuple grown_by_type(Stepped& self) {
   const auto& simulation = self.idle().run().simulation();
   const auto& network = simulation.network();
-  py::dict types;
+  SynapseColumns columns(network.dt_ms);
+  std::vector<std::string> types;
   for (std::size_t t = 0; network.rewiring && t < network.rewiring->types.size(); ++t) {
-    std::vector<double> rows;
-    simulation.for_each_grown_synapse(t, [&](const simulator::Synapse& s) {
-      for (const auto index :
-           {s.source.population, s.source.index, s.target.population, s.target.index})
-        rows.push_back(index);
-      rows.insert(rows.end(), {s.weight, experiments::time_ms_at(s.delay_steps, network.dt_ms)});
-    });
-    types[py::str(network.rewiring->types[t].name)] = array_of(rows);
+    types.push_back(network.rewiring->types[t].name);
+    simulation.for_each_grown_synapse(
+        t, [&](const simulator::Synapse& synapse) { columns.add(t, synapse, synapse.weight); });
   }
-  return types;
+  return py::make_tuple(types, columns.take());
 }
 
 }  // namespace

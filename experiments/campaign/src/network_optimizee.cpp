@@ -59,7 +59,7 @@ bool wiring_to_come(const simulator::Network& network, const simulator::Sample& 
     return false;
   const auto& types = network.rewiring->types;
   return std::any_of(types.begin(), types.end(), [&](const simulator::SynapseType& type) {
-    return element_grew(type.pre, network, before, now) &&
+    return (type.pre.empty() || element_grew(type.pre, network, before, now)) &&
            element_grew(type.post, network, before, now);
   });
 }

@@ -30,13 +30,14 @@ struct RunFacts {
   std::uint64_t network_seed = 0;
   double time_s = 0;
   std::vector<std::string> file_hashes;
+  bool first_release_draws = true;
 };
 
 RunFacts read_run_facts(const std::filesystem::path& file) {
   try {
     const auto summary = nlohmann::json::parse(std::ifstream(file));
     return {summary.at("status"), summary.at("network_seed"), summary.at("time_s"),
-            summary.value("file_hashes", std::vector<std::string>())};
+            summary.value("file_hashes", std::vector<std::string>()), summary.value("first_release_draws", true)};
   } catch (const nlohmann::json::exception&) {
     refuse_changed(file);
   }
@@ -103,12 +104,12 @@ FinalNeurons read_final_neurons(const std::filesystem::path& file,
   return neurons;
 }
 
-std::vector<std::vector<simulator::Synapse>> read_grown(const std::filesystem::path& file,
-                                                        const simulator::Network& network) {
-  if (!network.rewiring) return {};
+/// Adds the synapses of a table, which may be one piece of the file.
+void pack_table(const std::filesystem::path& file, const std::string& bytes,
+                const simulator::Network& network, simulating::PackedSynapses& packed) {
   const auto& populations = network.populations;
-  std::vector<std::vector<simulator::Synapse>> grown(network.rewiring->types.size());
-  const std::string text = reading::decode_text(reading::read_bytes(file, kMostTableBytes));
+  std::vector<std::vector<simulator::Synapse>> grown(packed.types.size());
+  const std::string text = reading::decode_text(bytes);
   reading::TableFile table{text, file.string()};
   for (const auto& group : reading::parse_synapses(table)) {
     const auto type = index_by_cell(network.rewiring->types, group.type);
@@ -127,8 +128,64 @@ std::vector<std::vector<simulator::Synapse>> read_grown(const std::filesystem::p
                               static_cast<std::uint32_t>(steps)});
     }
   }
-  for (auto& synapses : grown) std::sort(synapses.begin(), synapses.end());
-  return grown;
+  for (std::size_t type = 0; type < grown.size(); ++type) {
+    std::sort(grown[type].begin(), grown[type].end());
+    simulating::SynapsePacker packer;
+    for (const auto& synapse : grown[type]) packer.add(synapse);
+    packed.types[type].synapses += grown[type].size();
+    packed.types[type].pieces.push_back(packer.take());
+  }
+}
+
+/// A file that is larger than any spreadsheet saves is read in pieces, each under its heading.
+void pack_csv(const std::filesystem::path& file, const simulator::Network& network,
+              simulating::PackedSynapses& packed) {
+  constexpr std::uint64_t kPieceBytes = 100 << 20;
+  std::error_code unreadable;
+  if (file_size(file, unreadable) <= kPieceBytes || unreadable)
+    return pack_table(file, reading::read_bytes(file, kPieceBytes), network, packed);
+  std::ifstream in(file, std::ios::binary);
+  std::string heading, piece;
+  for (getline(in, heading); in.peek() != EOF;) {
+    piece = heading + '\n';
+    bool in_quotes = false;
+    for (std::string line; (in_quotes || piece.size() < kPieceBytes / 4) && getline(in, line);) {
+      in_quotes ^= std::ranges::count(line, '"') % 2 == 1;
+      piece.append(line).push_back('\n');
+    }
+    try {
+      pack_table(file, piece, network, packed);
+    } catch (const BadInput&) {
+      refuse_changed(file);  // The line that it names is that of the piece.
+    }
+  }
+}
+
+simulating::PackedSynapses read_grown(const std::filesystem::path& folder, Record::Synapses form,
+                                      const simulator::Network& network, std::uint64_t count) {
+  simulating::PackedSynapses packed(network);
+  if (!network.rewiring) return packed;
+  const bool binary = form == Record::Synapses::binary;
+  const auto file = folder / (binary ? simulating::kPackedSynapsesFile : simulating::kSynapsesFile);
+  if (form == Record::Synapses::csv) pack_csv(file, network, packed);
+  if (binary) {
+    const auto wanted = std::exchange(packed, simulating::read_packed_synapses(file));
+    const auto name = &simulating::PackedSynapses::Type::name;
+    if (packed.populations != wanted.populations || packed.dt_ms != wanted.dt_ms ||
+        !std::ranges::equal(packed.types, wanted.types, {}, name, name)) {
+      refuse_changed(file);
+    }
+  }
+  // A copy that was cut short, or saved by a spreadsheet with its row limit, still parses.
+  std::uint64_t rows = 0;
+  for (std::size_t type = 0; type < packed.types.size(); ++type)
+    packed.for_each(type, [&](const simulator::Synapse&) { ++rows; });
+  if (rows == count) return packed;
+  if (form != Record::Synapses::none) refuse_changed(file);
+  throw BadInput(fmt::format(
+      "{}: record.synapses is \"none\", so the {} grown synapses were not kept; set it to "
+      "\"binary\", simulate again, then export",
+      spec_as_run(folder).string(), count));
 }
 
 /// An export that left something out would pass for the same network.
@@ -137,7 +194,7 @@ void refuse_what_no_format_carries(const simulator::Network& network) {
     if (!simulator::model_traits(population.model).is_source) continue;
     throw BadInput(
         fmt::format("population {} is of the model {}, which cannot be exported; its "
-                    "grown synapses are in synapses.csv",
+                    "grown synapses are in the run's folder",
                     reading::in_quotes(population.name), population.model));
   }
   if (const auto sets = simulator::plastic_sets(network); !sets.empty()) {
@@ -160,10 +217,7 @@ std::vector<double> GrownNetwork::parameter(std::size_t population,
 }
 
 void GrownNetwork::for_each_synapse(std::size_t group, const SynapseVisitor& visit) const {
-  if (group < types()) {
-    for (const auto& synapse : grown[group]) visit(synapse);
-    return;
-  }
+  if (group < types()) return grown.for_each(group, visit);
   built.for_each_fixed_synapse(group - types(), [&](const simulator::Synapse& synapse) {
     if (alive[synapse.source.population][synapse.source.index] &&
         alive[synapse.target.population][synapse.target.index]) {
@@ -199,7 +253,7 @@ GrownNetwork load_grown_network(const std::filesystem::path& run_folder, int thr
   GrownNetwork result{spec.name(), facts.network_seed, scenario.duration_s,
                       simulator::Simulation(network_before(scenario, end + 1), facts.network_seed,
                                             {.threads = threads,
-                                             .max_grown_synapses = scenario.limits.max_synapses})};
+                                             .max_grown_synapses = scenario.limits.max_synapses, .first_release_draws = facts.first_release_draws})};
   result.limits = scenario.limits;
   result.first_neuron = {0};
   for (const auto& population : result.network().populations) {
@@ -207,11 +261,7 @@ GrownNetwork load_grown_network(const std::filesystem::path& run_folder, int thr
   }
   FinalNeurons neurons = read_final_neurons(folder / simulating::kNeuronsFile, result.built);
   result.alive = std::move(neurons.alive);
-  result.grown = read_grown(folder / simulating::kSynapsesFile, result.network());
-  // A copy that was cut short, or saved by a spreadsheet with its row limit, still parses.
-  std::uint64_t rows = 0;
-  for (const auto& synapses : result.grown) rows += synapses.size();
-  if (rows != neurons.grown_synapses) refuse_changed(folder / simulating::kSynapsesFile);
+  result.grown = read_grown(folder, scenario.record.synapses, result.network(), neurons.grown_synapses);
 
   if (neurons.moved) {
     result.warnings.emplace_back(

@@ -7,17 +7,17 @@
 #include <vector>
 
 #include "espalier/experiments/spec_scenario.hpp"
-#include "espalier/simulator/simulation.hpp"
+#include "run/packed_synapses.hpp"
 
 namespace espalier::experiments::exporting {
 
 inline constexpr double kUnreachableMv = 1e9;
 
-using SynapseVisitor = std::function<void(const simulator::Synapse&)>;
+using simulating::SynapseVisitor;
 
 struct GrownNetwork {
   const simulator::Network& network() const { return built.network(); }
-  std::size_t types() const { return grown.size(); }
+  std::size_t types() const { return grown.types.size(); }
 
   /// Neurons are numbered through the populations, in the spec's order.
   std::uint32_t number_of(simulator::NeuronId neuron) const {
@@ -39,7 +39,7 @@ struct GrownNetwork {
   simulator::Simulation built;
   std::vector<std::uint32_t> first_neuron;  ///< For each population, and then the total.
   std::vector<std::vector<bool>> alive;
-  std::vector<std::vector<simulator::Synapse>> grown;  ///< By type.
+  simulating::PackedSynapses grown;
   Limits limits;
   std::vector<std::string> warnings;
 };

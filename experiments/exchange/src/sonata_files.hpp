@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -17,21 +18,19 @@ void mark_as_sonata(Hdf5File& file);
 /// One node of each of the `types`, all in the group 0.
 void add_nodes(Hdf5File& file, const std::string& population, const std::vector<double>& types);
 
-/// A file of `count` edges, from the node population `sources` to "neurons".
-class EdgeFile {
- public:
-  EdgeFile(const std::filesystem::path& path, const std::string& sources, std::uint64_t count);
-
-  void add(std::uint32_t source, std::uint32_t target, std::size_t type, double weight,
-           double delay_ms);
-  /// Adds the indices, which have a row for each node of the two populations.
-  void close(std::uint64_t source_nodes, std::uint64_t target_nodes);
-
- private:
-  Hdf5File file_;
-  std::string at_;
-  std::vector<Hdf5Dataset> columns_;
-  std::vector<std::uint32_t> sources_, targets_;
+struct Edge {
+  std::uint32_t source, target;
+  std::size_t type;
+  double weight, delay_ms;
 };
+
+/// Visits the same edges, in the same order, each time that it is called.
+using EdgeSource = std::function<void(const std::function<void(const Edge&)>&)>;
+
+/// A file of the edges from the node population `sources` to "neurons". It goes over them several
+/// times, so as never to hold them all. Returns how many there are.
+std::uint64_t write_edges(const std::filesystem::path& path, const std::string& sources,
+                          std::uint64_t source_nodes, std::uint64_t target_nodes,
+                          const EdgeSource& edges);
 
 }  // namespace espalier::experiments::exporting

@@ -148,25 +148,28 @@ void write_node_sets(const GrownNetwork& grown, const std::filesystem::path& fol
   results::write_atomically(folder / "node_sets.json", sets.dump() + "\n");
 }
 
-void write_sonata_synapses(const GrownNetwork& grown, std::uint64_t count,
-                           const std::filesystem::path& folder) {
+/// Returns how many there are.
+std::uint64_t write_sonata_synapses(const GrownNetwork& grown, const std::filesystem::path& folder) {
   const auto& network = grown.network();
   std::string table = "edge_type_id name origin model_template dynamics_params population\n";
-  EdgeFile edges(folder / "edges.h5", "neurons", count);
   for (std::size_t group = 0; group < grown.groups(); ++group) {
     table +=
         group < grown.types()
             ? fmt::format("{} {} grown", group, sonata_cell(network.rewiring->types[group].name))
             : fmt::format("{} connection_{} fixed", group, group - grown.types());
     table += fmt::format(" static_synapse {} neurons_to_neurons\n", kSynapseModelFile);
-    grown.for_each_synapse(group, [&](const simulator::Synapse& synapse) {
-      edges.add(grown.number_of(synapse.source), grown.number_of(synapse.target), group,
-                synapse.weight, time_ms_at(synapse.delay_steps, network.dt_ms));
-    });
   }
-  edges.close(grown.first_neuron.back(), grown.first_neuron.back());
   results::write_atomically(folder / "edge_types.csv", table);
   write_sonata_json(folder / kSynapseModelFile, SonataJson::object());
+  const std::uint32_t neurons = grown.first_neuron.back();
+  return write_edges(folder / "edges.h5", "neurons", neurons, neurons, [&](const auto& visit) {
+    for (std::size_t group = 0; group < grown.groups(); ++group) {
+      grown.for_each_synapse(group, [&](const simulator::Synapse& synapse) {
+        visit({grown.number_of(synapse.source), grown.number_of(synapse.target), group,
+               synapse.weight, time_ms_at(synapse.delay_steps, network.dt_ms)});
+      });
+    }
+  });
 }
 
 /// NEST fails on a file without edges, so that one is not listed.
@@ -217,11 +220,10 @@ SonataJson simulation_config(SonataJson config, const simulator::Network& networ
 void write_sonata(const GrownNetwork& grown, simulator::Step steps,
                   const std::filesystem::path& folder) {
   const bool has_inputs = !grown.network().inputs.empty();
-  const std::uint64_t synapses = grown.count_synapses();
   write_sonata_neurons(grown, folder);
   write_node_types(grown, folder);
   write_node_sets(grown, folder);
-  write_sonata_synapses(grown, synapses, folder);
+  const std::uint64_t synapses = write_sonata_synapses(grown, folder);
   if (has_inputs) write_sonata_inputs(grown, steps, folder);
   const SonataJson circuit = circuit_config(synapses > 0, has_inputs);
   write_sonata_json(folder / "circuit_config.json", circuit);

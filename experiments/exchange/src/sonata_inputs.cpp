@@ -91,9 +91,7 @@ void describe_sonata_inputs(const GrownNetwork& grown, simulator::Step steps, Fo
 void write_sonata_inputs(const GrownNetwork& grown, simulator::Step steps,
                          const std::filesystem::path& folder) {
   const auto& network = grown.network();
-  std::uint64_t count = 0;
-  for (const auto& input : network.inputs) count += network.populations[input.to].size;
-  EdgeFile edges(folder / "input_edges.h5", "inputs", count);
+  std::vector<Edge> edges;
   std::string table = "node_type_id model_type input_type rate_hz population\n";
   std::vector<double> types;
   for (std::size_t i = 0; i < network.inputs.size(); ++i) {
@@ -103,11 +101,12 @@ void write_sonata_inputs(const GrownNetwork& grown, simulator::Step steps,
     if (!poisson) types.push_back(i);
     for (const auto& synapse : grown.built.input_synapses(i)) {
       if (poisson) types.push_back(i);
-      edges.add(types.size() - 1, grown.number_of(synapse.target), 0, synapse.weight,
-                time_ms_at(synapse.delay_steps, network.dt_ms));
+      edges.push_back({static_cast<std::uint32_t>(types.size() - 1), grown.number_of(synapse.target), 0, synapse.weight,
+                time_ms_at(synapse.delay_steps, network.dt_ms)});
     }
   }
-  edges.close(types.size(), grown.first_neuron.back());
+  write_edges(folder / "input_edges.h5", "inputs", types.size(), grown.first_neuron.back(),
+              [&](const auto& visit) { std::ranges::for_each(edges, visit); });
 
   Hdf5File nodes(folder / "input_nodes.h5");
   add_nodes(nodes, "inputs", types);

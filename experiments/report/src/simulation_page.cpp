@@ -136,14 +136,16 @@ void add_plastic_groups(PageJson& groups, const std::filesystem::path& file,
   }
 }
 
-PageJson synapses_json(const std::filesystem::path& folder, const simulator::Network& network,
+PageJson synapses_json(const std::filesystem::path& folder, const Scenario& scenario,
                        const PagePopulations& populations) {
+  const auto& network = scenario.network;
+  const bool binary = scenario.record.synapses == Record::Synapses::binary;
+  const auto file = folder / (binary ? simulating::kPackedSynapsesFile : simulating::kSynapsesFile);
   std::vector<std::string> types;
-  if (network.rewiring && exists(folder / simulating::kSynapsesFile)) {
+  if (network.rewiring && scenario.record.synapses != Record::Synapses::none && exists(file)) {
     for (const auto& type : network.rewiring->types) types.push_back(type.name);
   }
-  auto groups =
-      results::read_grown_synapses(folder / simulating::kSynapsesFile, populations, types);
+  auto groups = results::read_grown_synapses(file, populations, types);
   add_plastic_groups(groups, folder / simulating::kWeightsFile, network, populations);
   if (auto fixed = fixed_synapses_json(network); !fixed.is_null()) groups.push_back(fixed);
   return groups;
@@ -228,7 +230,7 @@ PageJson simulation_json(const std::filesystem::path& folder, double share, bool
     page["tests"] = tests_json(folder, scenario);
     page["only_tests"] = !page["tests"].empty() && scenario.duration_steps == 1;
     page["raster"] = raster_json(folder, scenario, populations);
-    page["synapses"] = synapses_json(folder, network, populations);
+    page["synapses"] = synapses_json(folder, scenario, populations);
     page["fields"] = results::read_vector_fields(folder / simulating::kFieldsFile);
   }
   return page;

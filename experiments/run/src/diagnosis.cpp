@@ -10,15 +10,11 @@
 namespace espalier::experiments {
 
 Degrees grown_degrees(const simulator::Simulation& simulation) {
-  const auto& network = simulation.network();
   Degrees degrees;
-  for (const auto& population : network.populations) degrees.in.emplace_back(population.size);
-  degrees.out = degrees.in;
-  for (std::size_t type = 0; network.rewiring && type < network.rewiring->types.size(); ++type) {
-    simulation.for_each_grown_synapse(type, [&](const simulator::Synapse& synapse) {
-      ++degrees.out[synapse.source.population][synapse.source.index];
-      ++degrees.in[synapse.target.population][synapse.target.index];
-    });
+  for (std::size_t p = 0; p < simulation.network().populations.size(); ++p) {
+    auto states = simulation.neuron_states(p);
+    degrees.in.push_back(std::move(states.synapses_in));
+    degrees.out.push_back(std::move(states.synapses_out));
   }
   return degrees;
 }

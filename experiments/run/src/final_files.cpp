@@ -88,6 +88,7 @@ void write_run_summary(const std::filesystem::path& file, const Spec& spec, cons
       outcome.status == RunStatus::ok ? SummaryJson(outcome.fitness) : SummaryJson();
   summary["seed"] = spec.seed();
   summary["network_seed"] = run.network_seed();
+  summary["first_release_draws"] = run.simulation().first_release_draws();
   summary["variables"] = scenario.variables;
   summary["duration_s"] = scenario.duration_s;
   summary["time_s"] = result.time_s;

@@ -10,6 +10,7 @@
 #include "final_files.hpp"
 #include "input_copies.hpp"
 #include "run/closing_spikes.hpp"
+#include "run/packed_synapses.hpp"
 #include "run/plastic_outputs.hpp"
 #include "run_state.hpp"
 
@@ -57,12 +58,21 @@ std::vector<std::filesystem::path> inputs_to_protect(const InputCopies& copies,
   return inputs;
 }
 
+/// The files that a run writes at its end, but for plastic weights.
+FileNames final_files(const Record& record) {
+  FileNames names{kNeuronsFile, kSummaryFile, kReportFile};
+  if (record.synapses == Record::Synapses::csv) names.insert(kSynapsesFile);
+  if (record.synapses == Record::Synapses::binary) names.insert(kPackedSynapsesFile);
+  return names;
+}
+
 /// A run can die after its last snapshot, while it writes its final files.
-bool has_files_left_to_write(const std::filesystem::path& snapshot, const OutputFolder& folder) {
+bool has_files_left_to_write(const std::filesystem::path& snapshot, const OutputFolder& folder,
+                             const Record& record) {
   std::error_code unreadable;
-  const auto lacks = [&](const char* name) { return !folder.is_own(name); };
+  const auto lacks = [&](const std::string& name) { return !folder.is_own(name); };
   return exists(snapshot.parent_path() / kTraceFile, unreadable) &&
-         (lacks(kSummaryFile) || lacks(kSynapsesFile) || lacks(kNeuronsFile) || lacks(kReportFile));
+         std::ranges::any_of(final_files(record), lacks);
 }
 
 /// A snapshot is only replaced where its run has finished, and this one saves another.
@@ -111,7 +121,8 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
   const std::string as_run = spec.to_json(
       {.folder = std::filesystem::absolute(options.folder), .moved_files = copies.places});
   const std::string spec_file = choose_spec_file(folder, spec);
-  FileNames names{spec_file, kSynapsesFile, kNeuronsFile, kSummaryFile, kReportFile};
+  FileNames names = final_files(scenario.record);
+  names.insert(spec_file);
   for (const auto& [name, header] : recording_headers(scenario)) names.insert(name);
   if (!simulator::plastic_sets(scenario.network).empty()) names.insert(kWeightsFile);
   if (saves_snapshots(options)) names.insert(kSnapshotFile);
@@ -124,7 +135,7 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
   const bool in_place =
       scenario.snapshot && is_same_file(*scenario.snapshot, folder / kSnapshotFile);
   const bool may_start_at_end =
-      options.resume && has_files_left_to_write(*scenario.snapshot, folder);
+      options.resume && has_files_left_to_write(*scenario.snapshot, folder, scenario.record);
 
   // The earlier results stay until it is sure that this run can start.
   ScenarioRun run(
@@ -161,7 +172,9 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
   advance_with_snapshots(run, recordings, folder, options, result);
   recordings.close();
   raster.close();
-  write_grown_synapses(folder / kSynapsesFile, run.simulation());
+  if (names.contains(kSynapsesFile)) write_grown_synapses(folder / kSynapsesFile, run.simulation());
+  if (names.contains(kPackedSynapsesFile))
+    write_packed_synapses(folder / kPackedSynapsesFile, run.simulation());
   if (names.contains(kWeightsFile)) write_weights(folder / kWeightsFile, run.simulation());
   write_final_neurons(folder / kNeuronsFile, run.simulation());
 

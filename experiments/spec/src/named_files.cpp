@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <openssl/evp.h>
+#include <nettle/sha1.h>
 
 #include <algorithm>
 #include <array>
@@ -16,19 +16,18 @@ namespace {
 
 class Sha1 {
  public:
-  Sha1() {
-    if (EVP_DigestInit(state_.get(), EVP_sha1()) != 1)
-      throw std::runtime_error("OpenSSL has no SHA-1");
+  Sha1() { sha1_init(&state_); }
+  void add(const char* bytes, std::size_t size) {
+    sha1_update(&state_, size, reinterpret_cast<const std::uint8_t*>(bytes));
   }
-  void add(const char* bytes, std::size_t size) { EVP_DigestUpdate(state_.get(), bytes, size); }
   std::string text() {
-    std::array<unsigned char, 20> digest{};
-    EVP_DigestFinal(state_.get(), digest.data(), nullptr);
+    std::array<std::uint8_t, SHA1_DIGEST_SIZE> digest{};
+    sha1_digest(&state_, digest.size(), digest.data());
     return fmt::format("sha1:{:02x}", fmt::join(digest, ""));
   }
 
  private:
-  std::unique_ptr<EVP_MD_CTX, void (*)(EVP_MD_CTX*)> state_{EVP_MD_CTX_new(), EVP_MD_CTX_free};
+  sha1_ctx state_{};
 };
 
 void note_file(const Field& name, const std::filesystem::path& path, Sha1& hasher) {

@@ -74,7 +74,8 @@ std::vector<simulator::PairPreference> read_pairs(const Field& field,
 simulator::SynapseType read_synapse_type(const Field& field, const NetworkDraft& draft) {
   simulator::SynapseType type;
   read_keys(field, type, Ranges::simulator);
-  type.pre = read_element_name(field["pre"], draft.network);
+  if (field["pre"] || !field["pairs"])
+    type.pre = read_element_name(field["pre"].required("\"axon\", or list the sources in \"pairs\""), draft.network);
   type.post = read_element_name(field["post"], draft.network);
   if (draft.regions.empty()) field.refuse("across_regions", "the network has no regions");
   type.pairs = read_pairs(field, type, draft);

@@ -22,4 +22,7 @@ class CallersCores {
   std::vector<unsigned long> mask_;  // Empty where OpenMP binds nothing.
 };
 
+/// How long this thread has had a core.
+double thread_cpu_s();
+
 }  // namespace espalier::platform

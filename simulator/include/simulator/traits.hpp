@@ -48,6 +48,9 @@ const CurveTraits& curve_traits(std::string_view curve);
 /// Those of all curves.
 const std::vector<CurveKey>& all_curve_keys();
 
+/// Whether a running network takes this change without drawing the connection again.
+bool only_scales_weights(const Connection& before, const Connection& after);
+
 /// Whether it injects a current, and so has no weight and no delay.
 bool is_current(const Input& input);
 

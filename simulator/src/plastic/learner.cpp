@@ -9,6 +9,7 @@
 #include "circuit.hpp"
 #include "flush_denormals.hpp"
 #include "plastic/replacement.hpp"
+#include "synapses/radix_sort.hpp"
 
 namespace espalier::simulator {
 namespace {
@@ -62,7 +63,7 @@ Learner::Learner(const Circuit& circuit, Simd simd)
       add_pair(network.connections[set.index]);
     first_group_.push_back(groups_.size());
   }
-  start();
+  start(1);
 }
 
 std::span<PlasticSynapses> Learner::groups_of(std::size_t set) {
@@ -84,8 +85,26 @@ std::optional<std::size_t> Learner::set_of(bool grown, std::size_t index) const 
   return std::nullopt;
 }
 
-void Learner::start() {
-  settle(0);
+void Learner::adopt(std::size_t set, const Projection& projection) {
+  const auto groups = groups_of(set);
+  std::array<std::vector<PlasticSynapses::Addition>, 2> batches;  // By sign.
+  const std::size_t batch_size = std::max<std::size_t>(16'384, projection.size() / 32);
+  projection.for_each([&](const Link& link) {
+    const std::size_t sign = std::signbit(link.weight) ? 1 : 0;
+    batches[sign].push_back(groups[sign].addition_of(link));
+    if (batches[sign].size() < batch_size) return;
+    groups[sign].insert(batches[sign]);
+    batches[sign].clear();
+  });
+  for (const std::size_t sign : {0, 1}) groups[sign].insert(batches[sign]);
+}
+
+void Learner::divide(std::span<const std::uint32_t> borders, Step now) {
+  for (PlasticSynapses& group : groups_) group.divide(borders, now);
+}
+
+void Learner::start(int threads) {
+  settle(0, threads);
   histories_.clear();
   for (const PlasticSynapses& group : groups_) {
     History& history = histories_.emplace_back();
@@ -95,8 +114,8 @@ void Learner::start() {
   }
 }
 
-void Learner::settle(Step now) {
-  for (PlasticSynapses& group : groups_) group.settle(now);
+void Learner::settle(Step now, int threads) {
+  for (PlasticSynapses& group : groups_) group.settle(now, threads);
 }
 
 void Learner::change(const Network& before, const Network& after, Step now) {
@@ -155,7 +174,7 @@ void Learner::replace(const Circuit& circuit, const Connection& connection, cons
                                    {circuit.network, connection, rule, circuit.places,
                                     circuit.growth, groups_[group ^ 1], limits},
                                    stream);
-  groups_[group].settle(circuit.now);
+  groups_[group].settle(circuit.now, 1);
 }
 
 void Learner::normalize(const Normalization& rule, std::size_t group) {
@@ -191,47 +210,42 @@ void Learner::describe(Sample& sample) const {
     }
 }
 
-std::vector<std::pair<Synapse, float>> Learner::list(std::size_t set, Step now) const {
-  const auto before = [](const auto& a, const auto& b) {
-    return std::pair(a.first.source, a.first.target) < std::pair(b.first.source, b.first.target);
+void Learner::for_each(std::size_t set, Step now,
+                       const std::function<void(const Link&, float activity)>& visit) const {
+  const std::span groups(groups_.data() + first_group_.at(set),
+                         groups_.data() + first_group_.at(set + 1));
+  using Found = std::pair<Link, float>;
+  std::vector<Found> row, spare;
+  std::vector<double> scales;
+  for (const PlasticSynapses& group : groups) scales.push_back(group.activity_scale(now));
+  const auto list_population = [&](std::size_t first, std::size_t last) {
+    for (auto [slot, end] = groups[first].source_slots(); slot < end; ++slot) {
+      row.clear();
+      std::uint32_t highest = 0;
+      for (std::size_t g = first; g < last; ++g)
+        groups[g].for_each_from(slot, [&](std::uint32_t place, const Link& link) {
+          row.emplace_back(link, static_cast<float>(groups[g].scaled_activity(place) * scales[g]));
+          highest = std::max(highest, link.target);
+        });
+      radix_sort(std::span(row), spare, highest, [](const Found& x) { return x.first.target; });
+      for (const auto& [link, activity] : row) visit(link, activity);
+    }
   };
-  std::vector<std::pair<Synapse, float>> synapses;
-  std::size_t count = 0, same_sources = 0;  // Groups come in the order of source populations.
-  for (std::size_t g = first_group_.at(set); g < first_group_.at(set + 1); ++g)
-    count += groups_[g].size();
-  synapses.reserve(count);
-  for (std::size_t g = first_group_[set]; g < first_group_[set + 1]; ++g) {
-    const std::size_t listed = synapses.size();
-    if (g > first_group_[set] && groups_[g].from() != groups_[g - 1].from()) same_sources = listed;
-    groups_[g].list(now, synapses);
-    std::inplace_merge(synapses.begin() + same_sources, synapses.begin() + listed, synapses.end(),
-                       before);
-  }
-  return synapses;
+  for_each_group(
+      groups, [](const PlasticSynapses& group) { return group.from(); }, list_population);
 }
 
 void Learner::transfer(Archive& archive, Step now) {
   archive(switches.stdp, switches.short_term, switches.replacement, learning, learned_steps_,
           kept_up_until_);
   Archive::require(learned_steps_ >= 0 && learned_steps_ <= now, "its time is out of range");
-  const auto pairs_of = [&](std::size_t g) {
-    std::vector<std::pair<std::uint32_t, std::uint32_t>> pairs;
-    for (std::size_t k = 0; k < groups_[g].size(); ++k)
-      pairs.emplace_back(groups_[g].entry(k).source, groups_[g].entry(k).target);
-    return pairs;
-  };
-  if (archive.reading()) settle(now);
-  for (std::size_t set = 0; set < sets_.size(); ++set)
-    for (std::size_t g = first_group_[set]; g < first_group_[set + 1]; ++g) {
-      const auto grown = pairs_of(g);
-      groups_[g].transfer(archive, now);
-      Archive::require(!sets_[set].grown || grown == pairs_of(g),
-                       "the grown synapses and their weights do not match");
-      History& history = histories_[g];
-      archive.sized(history.starting_sums);
-      archive.sized(history.starting_degrees);
-      archive(history.unpruned_share, history.replaced);
-    }
+  for (std::size_t g = 0; g < groups_.size(); ++g) {
+    groups_[g].transfer(archive, now);
+    History& history = histories_[g];
+    archive.sized(history.starting_sums);
+    archive.sized(history.starting_degrees);
+    archive(history.unpruned_share, history.replaced);
+  }
 }
 
 }  // namespace espalier::simulator

@@ -5,6 +5,7 @@
 namespace espalier::simulator {
 
 struct Circuit;
+class Projection;
 
 /// All plastic synapses, their switches, and the schedule of normalization and replacement.
 class Learner {
@@ -19,9 +20,13 @@ class Learner {
   std::optional<std::size_t> set_of(bool grown, std::size_t index) const;
   const std::vector<PlasticSet>& sets() const { return sets_; }
 
+  /// One worker between each two of these slots.
+  void divide(std::span<const std::uint32_t> borders, Step now);
+  /// Gives a connection's set the synapses that were drawn for it.
+  void adopt(std::size_t set, const Projection& projection);
   /// Takes the synapses as they now are for the starting ones.
-  void start();
-  void settle(Step now);
+  void start(int threads);
+  void settle(Step now, int threads);
   void change(const Network& before, const Network& after, Step now);
 
   /// The switches as spikes see them.
@@ -36,7 +41,8 @@ class Learner {
 
   void describe(Sample& sample) const;
   /// In the order of source, then target.
-  std::vector<std::pair<Synapse, float>> list(std::size_t set, Step now) const;
+  void for_each(std::size_t set, Step now,
+                const std::function<void(const Link&, float activity)>& visit) const;
   void transfer(Archive& archive, Step now);
 
   PlasticitySwitches switches;

@@ -3,6 +3,7 @@
 #include "dispatch.hpp"
 #include "layout.hpp"
 #include "plastic/short_term.hpp"
+#include "synapses/synapse_table.hpp"
 
 namespace espalier::simulator {
 
@@ -10,19 +11,21 @@ class Archive;
 
 /// The plastic synapses of one sign in one set, from one population to another.
 ///
-/// They have two orders. *Entries* are sorted by target, source and age, whatever the threads.
-/// *Places* are sorted by worker, source and delay, so that a spike reads one stretch of memory. A
-/// worker is one thread's targets, with all the state that this thread writes.
+/// They lie in *places*, sorted by worker, source, delay, target and age, so that a spike reads one
+/// stretch of memory. A worker is one thread's targets, with all the state that this thread writes.
+/// *Entries* index them by target, and then in that order, whatever the threads.
 ///
 /// Traces never decay. They are kept in units that shrink by the same factor instead, and are
 /// brought back to scale once in an *epoch*. So a step without spikes costs nothing.
 class PlasticSynapses {
  public:
-  struct Entry {
-    std::uint32_t target = 0, source = 0;  ///< Counted from 0 in their populations.
+  /// A new synapse.
+  struct Addition {
+    std::uint32_t source = 0, target = 0;  ///< Counted from 0 in their populations.
+    float magnitude = 0;
     std::int32_t weak_count = 0;
     std::uint16_t delay_steps = 1;
-    bool gone = false;
+    std::uint16_t worker = 0;  ///< insert() finds it.
   };
 
   PlasticSynapses(const Network& network, const Layout& layout, std::size_t from, std::size_t to,
@@ -46,24 +49,48 @@ class PlasticSynapses {
   /// One worker between each two of these slots.
   void divide(std::span<const std::uint32_t> borders, Step now);
 
-  // These take effect at settle(). Until then, entries keep their numbers.
-  void add(const Synapse& synapse);
-  void add(const Entry& entry, float magnitude);
-  void remove(std::size_t entry);
-  /// Spikes that are on their way still arrive, also on removed synapses.
-  void settle(Step now);
+  // These two move the places at once. Entries are of no use from then until settle(), and no step
+  // may be taken. Spikes that are on their way still arrive, also on erased synapses.
+  /// It leaves them in another order.
+  void insert(std::span<Addition> additions);
+  /// `places` are sorted.
+  void erase(std::span<const std::uint32_t> places);
+  void settle(Step now, int threads);
+  Addition addition_of(const Link& link) const {
+    return {link.source - sources_.begin, link.target - targets_.begin, std::abs(link.weight), 0,
+            link.delay_steps};
+  }
 
-  std::size_t size() const { return target_starts_.back(); }
+  std::size_t size() const { return workers_.back().row_starts.back(); }
+  SlotRange source_slots() const { return sources_; }
+  /// Calls `visit(place, link)` for the synapses of the source in this slot.
+  template <class Visit>
+  void for_each_from(std::uint32_t slot, Visit visit) const {
+    const std::uint32_t source = slot - sources_.begin;
+    for (const Worker& worker : workers_)
+      for (std::uint32_t i = worker.row_starts[source]; i < worker.row_starts[source + 1]; ++i)
+        visit(i, link_at(slot, i));
+  }
+  Link link_at(std::uint32_t source_slot, std::uint32_t place) const {
+    const State& state = states_[place];
+    return {source_slot, targets_.begin + state.target, negative_ ? -state.w : state.w,
+            delays_[place]};
+  }
+  /// What Plasticity::activity_tau_ms keeps, or 0: for a place, times activity_scale().
+  float scaled_activity(std::uint32_t place) const {
+    return activity_tau_ms_ ? extras_[place].activity : 0;
+  }
+  double activity_scale(Step now) const {
+    return activity_tau_ms_ ? 1 / unit(workers_[0], now, *activity_tau_ms_) : 0;
+  }
+
   /// Where a target's entries begin. They end where those of the next begin.
   std::uint32_t first_onto(std::uint32_t target) const { return target_starts_[target]; }
-  /// The entry of a pair's synapse, with `older` of the pair's others before it.
-  std::size_t find(std::uint32_t source, std::uint32_t target, std::size_t older) const;
-  const Entry& entry(std::size_t index) const { return entries_[index]; }
-  std::int32_t& weak_count(std::size_t entry) { return entries_[entry].weak_count; }
+  std::uint32_t place_of(std::size_t entry) const { return places_[entry]; }
+  std::vector<std::uint32_t> sources_by_entry() const;
+  /// Only with replacement.
+  std::int32_t& weak_count(std::size_t entry) { return weak_counts_[places_[entry]]; }
   float magnitude(std::size_t entry) const { return states_[places_[entry]].w; }
-  float weight(std::size_t entry) const { return negative_ ? -magnitude(entry) : magnitude(entry); }
-  /// Appends the synapses and their activity, in the order of source, target and age.
-  void list(Step now, std::vector<std::pair<Synapse, float>>& synapses) const;
 
   // Of magnitudes.
   std::vector<double> sums_by_target() const;
@@ -101,7 +128,7 @@ class PlasticSynapses {
     float share;
   };
 
-  /// A spike that has yet to be queued on its source's runs from `next` to `end`.
+  /// A spike that has yet to be queued on its source's runs, or places, from `next` to `end`.
   struct Traveller {
     Step sent;
     std::uint32_t next, end;
@@ -111,9 +138,11 @@ class PlasticSynapses {
 
   struct alignas(64) Worker {
     SlotRange targets;                      ///< In neurons.
-    std::uint32_t begin = 0, end = 0;       ///< Places.
-    std::vector<std::uint32_t> run_starts;  ///< By source.
+    std::vector<std::uint32_t> row_starts;  ///< Places, by source.
+    /// The end of a short run is a branch that the CPU cannot guess. Where they would be short,
+    /// there are none, and each place is queued by itself.
     std::vector<Run> runs;
+    std::vector<std::uint32_t> run_starts;  ///< By source.
     /// Rings by step: the sources' spikes, and the targets' on their way up the dendrite.
     ArrivalRing arrivals;
     std::vector<std::vector<std::uint32_t>> echoes;
@@ -124,6 +153,9 @@ class PlasticSynapses {
     // These two are the same in all workers.
     std::vector<Resources> resources;
     Step epoch_start = 0;
+
+    std::uint32_t begin() const { return row_starts.front(); }
+    std::uint32_t end() const { return row_starts.back(); }
   };
 
   /// A spike on its way. On a synapse that is gone, `share` includes the weight.
@@ -133,19 +165,28 @@ class PlasticSynapses {
   };
   /// The synapses in the order of entries, in a form that no division into workers affects.
   struct Contents {
-    std::vector<Entry> entries;
-    std::vector<State> states;
+    std::vector<Addition> synapses;
+    std::vector<float> x;
     std::vector<Extra> extras;
     std::vector<Flight> flights, echoes;
   };
 
   void take_rules(const Plasticity& rules);
-  Contents contents(Step now) const;
-  void lay_out(Contents contents, Step now);
-  void place_worker(Worker& worker, const Contents& contents);
-  void find_runs(Worker& worker, std::span<const std::uint32_t> order) const;
-  void queue_flights(const Contents& contents, Step now);
+  template <class Visit>
+  void for_each_column(Visit visit);
+  template <class Visit>
+  void for_each_entry(const Worker& worker, Visit visit) const;
+  std::size_t worker_of(std::uint32_t target) const;
+  void begin_edit();
+  void lengthen_rings(Step now);
+  void find_runs(Worker& worker) const;
+
+  // These are in plastic_contents.cpp.
+  void list_flights(Step now, Contents& contents) const;
+  void list_onto(std::uint32_t target, Contents& contents) const;
+  void lay_out(const Contents& contents, Step now);
   void check(const Contents& contents) const;
+  void transfer_synapses(Archive& archive, Contents& contents) const;
 
   /// What a trace of 1 is kept as.
   double unit(const Worker& worker, Step step, double tau_ms) const {
@@ -170,18 +211,23 @@ class PlasticSynapses {
   void (*power_)(float*, std::size_t, float);
 
   Stdp stdp_;
-  bool learns_ = false, traced_ = false, has_extras_ = false;
+  bool learns_ = false, traced_ = false, has_extras_ = false, replaces_;
   std::optional<ShortTerm> short_term_;
   std::optional<double> activity_tau_ms_;
   Step epoch_steps_ = 1;
   float window_edge_ = 0;  // y at the end of the depression window.
 
-  std::vector<Entry> entries_;
-  std::vector<std::uint32_t> places_, target_starts_;
-  AlignedVector<State> states_;  // Removed synapses that a spike still travels on come last.
-  std::vector<Extra> extras_;
+  // By place. Erased synapses that a spike still travels on come after size().
+  Column<State> states_;
+  Column<std::uint16_t> delays_;
+  Column<Extra> extras_;
+  Column<std::int32_t> weak_counts_;
+
+  Column<std::uint32_t> places_;  // By entry.
+  std::vector<std::uint32_t> target_starts_;
   std::vector<TargetTraces> traces_;
   std::vector<Worker> workers_;
+  std::uint32_t longest_delay_ = 0;
   std::size_t ring_mask_ = 0;
   bool settled_ = true;
 };

@@ -26,8 +26,10 @@ std::vector<float> ring_filter(double sd, std::uint32_t size) {
 /// The weight matrix under a Gaussian filter, one target's column at a time.
 class SmoothedWeights {
  public:
-  SmoothedWeights(const PlasticSynapses& synapses, const Clustering& clustering)
+  SmoothedWeights(const PlasticSynapses& synapses, std::span<const std::uint32_t> sources,
+                  const Clustering& clustering)
       : synapses_(synapses),
+        sources_(sources),
         along_sources_(ring_filter(clustering.sd_sources, synapses.sources())),
         along_targets_(ring_filter(clustering.sd_targets, synapses.targets())) {
     for (std::size_t k = 0; k < synapses.size(); ++k) magnitudes_.push_back(synapses.magnitude(k));
@@ -40,7 +42,7 @@ class SmoothedWeights {
       const auto near =
           static_cast<std::uint32_t>((target + targets + j - along_targets_.size() / 2) % targets);
       for (auto k = synapses_.first_onto(near); k < synapses_.first_onto(near + 1); ++k)
-        ring[synapses_.entry(k).source] += along_targets_[j] * magnitudes_[k];
+        ring[sources_[k]] += along_targets_[j] * magnitudes_[k];
     }
     for (const std::size_t copy : {1, 2})
       std::copy_n(ring.begin(), sources, ring.begin() + copy * sources);
@@ -54,20 +56,26 @@ class SmoothedWeights {
 
  private:
   const PlasticSynapses& synapses_;
+  std::span<const std::uint32_t> sources_;  // By entry.
   std::vector<float> along_sources_, along_targets_, magnitudes_;
 };
 
 /// Makes new synapses onto one target after another.
 class SynapseMaker {
  public:
-  SynapseMaker(PlasticSynapses& synapses, const ReplacementCheck& check, random::Stream& stream)
+  /// `gone` tells of each entry whether it is about to be erased.
+  SynapseMaker(const PlasticSynapses& synapses, const std::vector<bool>& gone,
+               const ReplacementCheck& check, random::Stream& stream)
       : synapses_(synapses),
+        gone_(gone),
+        sources_(synapses.sources_by_entry()),
+        other_signs_sources_(check.other_sign.sources_by_entry()),
         check_(check),
         stream_(stream),
         magnitude_(check.rule.weight),
         delay_(check.connection.delay_ms, check.network.dt_ms, check.connection.delay_ms_per_mm),
         taken_(synapses.sources()) {
-    if (check.rule.clustering) smoothed_.emplace(synapses, *check.rule.clustering);
+    if (check.rule.clustering) smoothed_.emplace(synapses, sources_, *check.rule.clustering);
     std::vector<SpatialPool::Item> items;
     for (std::uint32_t n = 0; check.rule.kernel && n < synapses.sources(); ++n)
       items.push_back({check.places[synapses.from()][n], n, 1});
@@ -87,11 +95,13 @@ class SynapseMaker {
     const double apart_mm =
         distance_mm(check_.places, {synapses_.from(), *source}, {synapses_.to(), target});
     const auto magnitude = static_cast<float>(magnitude_(stream_));
-    synapses_.add({target, *source, -static_cast<std::int32_t>(check_.rule.grace_checks),
-                   delay_(stream_, apart_mm)},
-                  magnitude);
+    additions.push_back({*source, target, magnitude,
+                         -static_cast<std::int32_t>(check_.rule.grace_checks),
+                         delay_(stream_, apart_mm)});
     return true;
   }
+
+  std::vector<PlasticSynapses::Addition> additions;
 
  private:
   void turn_to(std::uint32_t target) {
@@ -99,9 +109,11 @@ class SynapseMaker {
     chances_.clear();
     if (check_.rule.multapses) return;
     taken_.assign(taken_.size(), false);
-    for (const PlasticSynapses* each : {&std::as_const(synapses_), &check_.other_sign})
-      for (auto k = each->first_onto(target); k < each->first_onto(target + 1); ++k)
-        if (!each->entry(k).gone) taken_[each->entry(k).source] = true;
+    for (auto k = synapses_.first_onto(target); k < synapses_.first_onto(target + 1); ++k)
+      if (!gone_[k]) taken_[sources_[k]] = true;
+    const PlasticSynapses& other = check_.other_sign;
+    for (auto k = other.first_onto(target); k < other.first_onto(target + 1); ++k)
+      taken_[other_signs_sources_[k]] = true;
     for (auto [made, end] = made_.equal_range(target); made != end; ++made)
       taken_[made->second] = true;
   }
@@ -149,7 +161,9 @@ class SynapseMaker {
     return drawn;
   }
 
-  PlasticSynapses& synapses_;
+  const PlasticSynapses& synapses_;
+  const std::vector<bool>& gone_;
+  std::vector<std::uint32_t> sources_, other_signs_sources_;  // By entry.
   const ReplacementCheck& check_;
   random::Stream& stream_;
   Sampler magnitude_;
@@ -163,6 +177,25 @@ class SynapseMaker {
   std::vector<double> chances_;
 };
 
+std::vector<PlasticSynapses::Addition> make_synapses_onto(std::span<const std::uint32_t> targets,
+                                                          const PlasticSynapses& synapses,
+                                                          const std::vector<bool>& gone,
+                                                          const ReplacementCheck& check,
+                                                          random::Stream& stream) {
+  if (targets.empty()) return {};
+  SynapseMaker maker(synapses, gone, check, stream);
+  for (const auto target : targets) {
+    if (check.rule.target == Replacement::Target::same) {
+      maker.make_onto(target);
+      continue;
+    }
+    // A full target passes the synapse on. After this many, the network is taken to be full.
+    for (std::uint64_t left = 64 + 16 * std::uint64_t{synapses.targets()}; left > 0; --left)
+      if (maker.make_onto(static_cast<std::uint32_t>(stream.below(synapses.targets())))) break;
+  }
+  return std::move(maker.additions);
+}
+
 /// Counts one check. True if the synapse has now been weak for too long.
 bool has_expired(std::int32_t& count, float magnitude, const Replacement& rule) {
   if (magnitude < static_cast<float>(rule.threshold))
@@ -175,14 +208,19 @@ bool has_expired(std::int32_t& count, float magnitude, const Replacement& rule) 
 
 std::uint64_t replace_weak(PlasticSynapses& synapses, const ReplacementCheck& check,
                            random::Stream& stream) {
-  std::uint64_t removed = 0;
+  std::vector<bool> gone(synapses.size());
+  std::vector<std::uint32_t> erased;  // Places.
+  const auto remove = [&](std::uint32_t entry) {
+    gone[entry] = true;
+    erased.push_back(synapses.place_of(entry));
+  };
   std::vector<std::uint32_t> wanted, kept;  // Targets, once for each new synapse; entries.
   for (std::uint32_t target = 0; target < synapses.targets(); ++target) {
     const std::uint32_t begin = synapses.first_onto(target), end = synapses.first_onto(target + 1);
     kept.clear();
     for (std::uint32_t k = begin; k < end; ++k) {
       if (has_expired(synapses.weak_count(k), synapses.magnitude(k), check.rule))
-        synapses.remove(k);
+        remove(k);
       else
         kept.push_back(k);
     }
@@ -193,24 +231,15 @@ std::uint64_t replace_weak(PlasticSynapses& synapses, const ReplacementCheck& ch
       std::stable_sort(kept.begin(), kept.end(), [&](auto a, auto b) {
         return synapses.magnitude(a) > synapses.magnitude(b);
       });
-      for (; kept.size() > limit; kept.pop_back()) synapses.remove(kept.back());
+      for (; kept.size() > limit; kept.pop_back()) remove(kept.back());
     }
-    removed += end - begin - kept.size();
     wanted.insert(wanted.end(), limit - kept.size(), target);
   }
-  if (wanted.empty()) return removed;
-
-  SynapseMaker maker(synapses, check, stream);
-  for (const auto target : wanted) {
-    if (check.rule.target == Replacement::Target::same) {
-      maker.make_onto(target);
-      continue;
-    }
-    // A full target passes the synapse on. After this many, the network is taken to be full.
-    for (std::uint64_t left = 64 + 16 * std::uint64_t{synapses.targets()}; left > 0; --left)
-      if (maker.make_onto(static_cast<std::uint32_t>(stream.below(synapses.targets())))) break;
-  }
-  return removed;
+  auto additions = make_synapses_onto(wanted, synapses, gone, check, stream);
+  std::ranges::sort(erased);
+  synapses.erase(erased);
+  synapses.insert(additions);
+  return erased.size();
 }
 
 }  // namespace espalier::simulator

@@ -116,8 +116,8 @@ void PlasticSynapses::start_epoch(Worker& worker, Step step) {
                        y_slow = left(stdp_.tau_y_ms)](TargetTraces& traces) {
     traces = {traces.y * y, traces.y_slow * y_slow};
   };
-  for (std::uint32_t i = worker.begin; i < worker.end; ++i) states_[i].x *= x;
-  for (std::uint32_t i = worker.begin; has_extras_ && i < worker.end; ++i) {
+  for (std::uint32_t i = worker.begin(), end = worker.end(); i < end; ++i) states_[i].x *= x;
+  for (std::uint32_t i = worker.begin(); has_extras_ && i < worker.end(); ++i) {
     extras_[i].x_slow *= x_slow;
     extras_[i].activity *= activity;
     shrink(extras_[i].delayed);
@@ -176,7 +176,7 @@ void PlasticSynapses::potentiate(Worker& worker, Step step, std::span<const std:
     for (const auto slot : fired)
       for (auto k = first_onto(slot - targets_.begin); k < first_onto(slot - targets_.begin + 1);
            ++k)
-        worker.echoes[(step + entries_[k].delay_steps) & ring_mask_].push_back(places_[k]);
+        worker.echoes[(step + delays_[places_[k]]) & ring_mask_].push_back(places_[k]);
   if (dendritic ? echoes.empty() : fired.empty()) return;
 
   const double x_unit = unit(worker, step, stdp_.tau_plus_ms);
@@ -250,6 +250,18 @@ bool PlasticSynapses::queue(const Worker& worker, Traveller& spike, Step until,
                             ArrivalRing& ring) const {
   const auto [sent, next, end, share] = spike;
   const std::size_t mask = ring_mask_;
+  if (worker.run_starts.empty()) {
+    std::uint32_t i = next;
+    const std::uint16_t* const delays = delays_.data();
+    for (auto* const due = ring.data(); i != end && sent + delays[i] <= until; ++i) {
+      Arrival& arrival = due[(sent + delays[i]) & mask].emplace_back();
+      arrival.begin = i;
+      arrival.end = i + 1;
+      arrival.share = share;
+    }
+    spike.next = i;
+    return i == end;
+  }
   const Run *run = worker.runs.data() + next, *const last = worker.runs.data() + end;
   for (auto* const due = ring.data(); run != last && sent + run->delay_steps <= until; ++run) {
     Arrival& arrival = due[(sent + run->delay_steps) & mask].emplace_back();
@@ -267,16 +279,16 @@ void PlasticSynapses::send(Worker& worker, Step step, std::uint32_t source, Plas
     const double released = worker.resources[source].release(*short_term_, step, dt_ms_);
     share = static_cast<float>(on.short_term ? released : short_term_->u);
   }
-  const std::span runs(worker.runs.data() + worker.run_starts[source],
-                       worker.runs.data() + worker.run_starts[source + 1]);
-  if (runs.empty()) return;
+  const std::uint32_t begin = worker.row_starts[source], end = worker.row_starts[source + 1];
+  if (begin == end) return;
   const Step longest = static_cast<Step>(ring_mask_);
   const Step until =
       longest < 4 * kStretchSteps ? step + longest : step - step % kStretchSteps + kStretchSteps;
-  Traveller spike{step, worker.run_starts[source], worker.run_starts[source + 1], share};
+  const auto& starts = worker.run_starts.empty() ? worker.row_starts : worker.run_starts;
+  Traveller spike{step, starts[source], starts[source + 1], share};
   if (!queue(worker, spike, until, worker.arrivals)) worker.travellers.push_back(spike);
   if (stdp_.delay != Stdp::Delay::axonal)
-    worker.sent.push_back({runs.front().begin, runs.back().end, share});
+    worker.sent.push_back({begin, end, share});
 }
 
 void PlasticSynapses::transmit(std::size_t worker_index, Step step, float* inbox_row,
@@ -289,7 +301,7 @@ void PlasticSynapses::transmit(std::size_t worker_index, Step step, float* inbox
     return depress<true>(worker, step, arrivals, cells, learns_ && on.stdp);
   const float sign = negative_ ? -1 : 1;
   for (const auto [begin, end, share] : arrivals)
-    for (const State& state : std::span(states_).subspan(begin, end - begin))
+    for (const State& state : std::span(states_.data() + begin, end - begin))
       cells[state.target] += state.w * (sign * share);
 }
 

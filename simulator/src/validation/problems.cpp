@@ -101,7 +101,7 @@ void check_ends(const Checker& check, std::string_view key, const SynapseType& t
                 const Population& from, const Population& to) {
   for (const auto& [population, element] :
        {std::pair(&from, &type.pre), std::pair(&to, &type.post)})
-    if (find_element(*population, *element) == GrownSynapses::kNoElement)
+    if (!element->empty() && find_element(*population, *element) == GrownSynapses::kNoElement)
       check.report(
           key,
           fmt::format("population \"{}\" lacks the element \"{}\", which type \"{}\" binds; add it",
@@ -184,6 +184,11 @@ void check_type(const Checker& check, const SynapseType& type, const Network& ne
                  fmt::format("both ends are \"{}\"; name two different elements", type.pre));
   std::set<std::size_t> joined;
   for (const auto& [key, element] : {std::pair("pre", &type.pre), std::pair("post", &type.post)}) {
+    if (element == &type.pre && type.pre.empty()) {
+      if (type.pairs.empty())
+        check.report(key, "is missing; name the source's element, or list the sources in \"pairs\"");
+      continue;
+    }
     bool found = false;
     for (std::size_t p = 0; p < network.populations.size(); ++p) {
       if (find_element(network.populations[p], *element) == GrownSynapses::kNoElement) continue;

@@ -3,29 +3,10 @@
 #include <set>
 
 #include "archive.hpp"
-#include "models/model.hpp"
-#include "plastic/plastic_synapses.hpp"
+#include "synapses/radix_sort.hpp"
+#include "wiring/positions.hpp"
 
 namespace espalier::simulator {
-namespace {
-
-struct ByTarget {
-  bool operator()(const GrownSynapses::Link& link, std::uint32_t slot) const {
-    return link.target < slot;
-  }
-  bool operator()(std::uint32_t slot, const GrownSynapses::Link& link) const {
-    return slot < link.target;
-  }
-};
-
-/// Lists grow by a quarter, where doubling would leave much of a large network's memory unused.
-template <class T>
-void insert_sparingly(std::vector<T>& list, std::size_t index, const T& item) {
-  if (list.size() == list.capacity()) list.reserve(list.size() + list.size() / 4 + 4);
-  list.insert(list.begin() + index, item);
-}
-
-}  // namespace
 
 std::size_t find_element(const Population& population, const std::string& name) {
   for (std::size_t e = 0; e < population.elements.size(); ++e)
@@ -35,12 +16,11 @@ std::size_t find_element(const Population& population, const std::string& name) 
 
 GrownSynapses::GrownSynapses(const Network& network, std::size_t type, const Layout& layout,
                              std::vector<Growth>& growth)
-    : layout_(&layout), growth_(&growth), leaving_(layout.slots()), sources_(layout.slots()) {
+    : layout_(&layout), growth_(&growth) {
   const SynapseType& rules = network.rewiring->types[type];
   for (const auto& population : network.populations) {
-    elements_[kPre].push_back(find_element(population, rules.pre));
+    elements_[kPre].push_back(rules.pre.empty() ? kNoElement : find_element(population, rules.pre));
     elements_[kPost].push_back(find_element(population, rules.post));
-    two_channels_.push_back(has_two_channels(population));
     sizes_.push_back(population.size);
   }
   std::set<std::pair<std::size_t, std::size_t>> joined;
@@ -52,124 +32,220 @@ GrownSynapses::GrownSynapses(const Network& network, std::size_t type, const Lay
   for (const auto& connection : network.connections)
     if (connection.prunable_as == type) joined.emplace(connection.from, connection.to);
   for (const auto& [from, to] : joined) pairs_.push_back({type, from, to, 0});
+  for (auto& degrees : degrees_) degrees.resize(layout.slots());
+  sources_ = {layout.first(pairs_.front().from), layout.slots_of(network, pairs_.back().from).end};
+  if (!rules.plasticity) make_tables(network, rules);
+  size_batches();
 }
 
-std::pair<std::size_t, std::size_t> GrownSynapses::between(std::uint32_t source,
-                                                           std::uint32_t target) const {
-  const auto& links = leaving_[source];
-  const auto [begin, end] = std::equal_range(links.begin(), links.end(), target, ByTarget());
-  return {begin - links.begin(), end - links.begin()};
-}
-
-void GrownSynapses::add(const Synapse& synapse) {
-  const std::uint32_t source = layout_->slot(synapse.source),
-                      target = layout_->slot(synapse.target);
-  insert_sparingly(leaving_[source], between(source, target).second,
-                   {target, synapse.weight, static_cast<std::uint16_t>(synapse.delay_steps),
-                    synapse.weight < 0 && two_channels_[synapse.target.population]});
-  auto& sources = sources_[target];
-  insert_sparingly(
-      sources, std::upper_bound(sources.begin(), sources.end(), source) - sources.begin(), source);
-  delay_range_.include(synapse.delay_steps, synapse.delay_steps);
-  account(synapse, 1);
-  if (plastic()) group_of(synapse).add(synapse);
-}
-
-PlasticSynapses& GrownSynapses::group_of(const Synapse& synapse) const {
-  return plastic_[2 * pair_index(synapse) + (std::signbit(synapse.weight) ? 1 : 0)];
-}
-
-std::size_t GrownSynapses::entry_of(std::uint32_t source, std::size_t index) const {
-  const auto& links = leaving_[source];
-  const Synapse synapse = describe(source, links[index]);
-  std::size_t older = 0;
-  for (std::size_t k = between(source, links[index].target).first; k < index; ++k)
-    older += std::signbit(links[k].weight) == std::signbit(synapse.weight) ? 1 : 0;
-  return group_of(synapse).find(synapse.source.index, synapse.target.index, older);
-}
-
-float GrownSynapses::weight(std::uint32_t source, std::size_t index) const {
-  const Link& link = leaving_[source][index];
-  return plastic() ? group_of(describe(source, link)).weight(entry_of(source, index)) : link.weight;
-}
-
-Synapse GrownSynapses::remove(std::uint32_t source, std::size_t index) {
-  auto& links = leaving_[source];
-  Synapse synapse = describe(source, links[index]);
-  if (plastic()) {
-    const std::size_t entry = entry_of(source, index);
-    synapse.weight = group_of(synapse).weight(entry);
-    group_of(synapse).remove(entry);
+void GrownSynapses::make_tables(const Network& network, const SynapseType& rules) {
+  std::set<std::size_t> ends;
+  SlotRange targets = {layout_->slots(), 0};
+  for (const auto& pair : pairs_) {
+    ends.insert({pair.from, pair.to});
+    targets = {std::min(targets.begin, layout_->first(pair.to)),
+               std::max(targets.end, layout_->slots_of(network, pair.to).end)};
   }
-  auto& sources = sources_[links[index].target];
-  sources.erase(std::lower_bound(sources.begin(), sources.end(), source));
-  links.erase(links.begin() + index);
-  account(synapse, -1);
-  return synapse;
+  const DelaySampler delay(rules.delay_ms, network.dt_ms, rules.delay_ms_per_mm);
+  const bool by_delay =
+      outgrows_cache(*layout_, delay.shortest(), delay.longest(farthest_mm(network, ends)));
+  const std::uint32_t span = targets.end - targets.begin;
+  const std::uint32_t count = (span - 1) / SynapseTable::kMostTargets + 1;
+  const std::uint32_t width = padded((span - 1) / count + 1);
+  for (std::uint32_t slot = targets.begin; slot < targets.end; slot += width) {
+    SynapseTable& table = tables_.emplace_back(
+        network, *layout_, SlotRange{slot, std::min(targets.end, slot + width)}, by_delay);
+    table.first_source = sources_.begin;
+    table.rows.resize(sources_.end - sources_.begin);
+  }
+}
+
+void GrownSynapses::make_plastic(std::span<PlasticSynapses> groups) {
+  plastic_.emplace(groups, *layout_);
+}
+
+void GrownSynapses::size_batches() {
+  // A batch may cost a pass over the table, but needs up to 60 bytes for each of its changes.
+  const bool tight = std::ranges::any_of(
+      tables_, [](const SynapseTable& table) { return table.size > 0 && !table.weights.empty(); });
+  batch_size_ = std::max<std::size_t>(16'384, size_ / (tight ? 96 : 24));
+}
+
+bool GrownSynapses::joined(std::uint32_t source, std::uint32_t target) const {
+  bool found = pending_pairs_.contains(pair_key(source, target));
+  if (plastic_)
+    plastic_->for_each_from(source, [&](const Link& link) { found |= link.target == target; });
+  return found ||
+         std::ranges::any_of(tables_, [&](auto& table) { return table.contains(source, target); });
+}
+
+template <class Visit>
+void GrownSynapses::for_each_from(std::uint32_t source, Visit visit) const {
+  if (plastic_) plastic_->for_each_from(source, visit);
+  for (const SynapseTable& table : tables_)
+    for (auto [i, end] = table.row_of(source); i < end; ++i) visit(table.link_at(source, i));
+}
+
+void GrownSynapses::drop_repeats() {
+  std::vector<std::uint32_t> last_source(layout_->slots(), UINT32_MAX);  // By target.
+  std::size_t kept = 0;
+  std::uint32_t marked = UINT32_MAX;
+  for (const Link link : pending_) {
+    if (std::exchange(marked, link.source) != link.source)
+      for_each_from(link.source, [&](const Link& old) { last_source[old.target] = link.source; });
+    if (std::exchange(last_source[link.target], link.source) != link.source)
+      pending_[kept++] = link;
+  }
+  pending_.resize(kept);
+}
+
+void GrownSynapses::merge(Repeats repeats, int threads, const OnChange& on_change) {
+  if (pending_.empty()) return;
+  radix_sort(std::span(pending_), spare_, sources_.end - sources_.begin - 1,
+             [first = sources_.begin](const Link& link) { return link.source - first; });
+  if (repeats == Repeats::dropped) drop_repeats();
+  if (plastic_) {
+    plastic_->insert(pending_);
+  } else {
+    const SlotRange first = tables_[0].targets;
+    const auto table_of = [=, width = first.end - first.begin](const Link& link) {
+      return (link.target - first.begin) / width;
+    };
+    if (tables_.size() > 1) radix_sort(std::span(pending_), spare_, tables_.size() - 1, table_of);
+    std::span<Link> rest = pending_;
+    for (SynapseTable& table : tables_) {
+      const auto end = std::ranges::partition_point(
+          rest, [&](const Link& link) { return link.target < table.targets.end; });
+      insert_synapses(table, {rest.begin(), end}, threads);
+      rest = {end, rest.end()};
+    }
+  }
+  account(pending_, 1);
+  if (on_change) on_change(pending_, true);
+  pending_.clear();
+  pending_pairs_ = {};
+  size_batches();
+  if (batch_size_ > pending_.capacity() && pending_.capacity() >= 16'384) {
+    // Doubling would hold up to three batches at once.
+    spare_ = std::vector<Link>();
+    pending_ = std::vector<Link>();
+    pending_.reserve(batch_size_ + batch_size_ / 8);
+  }
+}
+
+void GrownSynapses::remove(End end, std::span<const Loss> losses, bool weakest_first,
+                           random::Stream& stream, int threads, const OnChange& on_change) {
+  while (!losses.empty()) {
+    size_batches();
+    std::size_t neurons = 0, count = 0;
+    while (neurons < losses.size() && count < batch_size_) count += losses[neurons++].count;
+    const auto batch = losses.first(neurons);
+    losses = losses.subspan(neurons);
+
+    if (count > 16'384) spare_ = std::vector<Link>();
+    pending_.resize(count);
+    if (plastic_) {
+      plastic_->remove(end, batch, weakest_first, stream, pending_);
+    } else {
+      const auto places = choose_losses(tables_, end, batch, weakest_first, stream, threads);
+      for (std::size_t t = 0, done = 0; t < tables_.size(); done += places[t++].size())
+        erase_synapses(tables_[t], places[t], std::span(pending_).subspan(done), threads);
+    }
+    account(pending_, -1);
+    if (on_change) on_change(pending_, false);
+    pending_.clear();
+  }
+  size_batches();
 }
 
 void GrownSynapses::replace_weight(float before, float after) {
-  if (plastic()) return;
-  for (auto& links : leaving_)
-    for (Link& link : links)
-      if (link.weight == before) {
-        link.weight = after;
-        link.second_channel = after < 0 && two_channels_[layout_->neuron(link.target).population];
-      }
+  for (SynapseTable& table : tables_) replace_weights(table, before, after);
 }
 
-std::size_t GrownSynapses::pair_index(const Synapse& synapse) const {
-  const auto key = [](const PairSample& pair) { return std::pair(pair.from, pair.to); };
-  const std::pair<std::size_t, std::size_t> wanted(synapse.source.population,
-                                                   synapse.target.population);
-  const auto found = std::partition_point(
-      pairs_.begin(), pairs_.end(), [&](const PairSample& pair) { return key(pair) < wanted; });
-  return found != pairs_.end() && key(*found) == wanted ? found - pairs_.begin() : pairs_.size();
+void GrownSynapses::account(std::span<const Link> links, int change) {
+  // Links come in stretches of one source population, whose pairs are neighbours.
+  std::vector<std::uint64_t> onto(sizes_.size());
+  for (std::size_t begin = 0, i = 0; begin < links.size(); begin = i) {
+    const std::uint32_t from = layout_->neuron(links[begin].source).population;
+    const SlotRange own = {layout_->first(from), layout_->first(from) + sizes_[from]};
+    const std::size_t axon = element(kPre, from);
+    for (; i < links.size() && own.contains(links[i].source); ++i) {
+      const auto [to, target] = layout_->neuron(links[i].target);
+      if (axon != kNoElement) (*growth_)[from].bind(axon, links[i].source - own.begin, change);
+      (*growth_)[to].bind(element(kPost, to), target, change);
+      degrees_[kPre][links[i].source] += change;
+      degrees_[kPost][links[i].target] += change;
+      onto[to] += change;
+    }
+    for (auto pair = std::ranges::lower_bound(pairs_, from, {}, &PairSample::from);
+         pair != pairs_.end() && pair->from == from; ++pair)
+      pair->synapses += std::exchange(onto[pair->to], 0);
+  }
+  size_ += change * std::ssize(links);
 }
 
-void GrownSynapses::account(const Synapse& synapse, int change) {
-  const auto [from, source] = synapse.source;
-  const auto [to, target] = synapse.target;
-  (*growth_)[from].bind(element(kPre, from), source, change);
-  (*growth_)[to].bind(element(kPost, to), target, change);
-  pairs_[pair_index(synapse)].synapses += change;
-  size_ += change;
-}
-
-Synapse GrownSynapses::describe(std::uint32_t source, const Link& link) const {
-  return {layout_->neuron(source), layout_->neuron(link.target), link.weight, link.delay_steps};
-}
-
-void GrownSynapses::for_each(const std::function<void(const Synapse&)>& visit) const {
-  for (std::uint32_t source = 0; source < leaving_.size(); ++source)
-    for (const Link& link : leaving_[source]) visit(describe(source, link));
+void GrownSynapses::for_each(const std::function<void(const Link&)>& visit) const {
+  for_each_link(tables_, sources_, visit);
 }
 
 void GrownSynapses::restore(const GrownSynapses& other) {
-  leaving_ = other.leaving_;
-  sources_ = other.sources_;
+  tables_ = other.tables_;
+  degrees_ = other.degrees_;
   pairs_ = other.pairs_;
   size_ = other.size_;
-  delay_range_ = other.delay_range_;
+  size_batches();
+}
+
+bool GrownSynapses::may_join(NeuronId source, NeuronId target) const {
+  using Ends = std::pair<std::size_t, std::size_t>;
+  return std::ranges::binary_search(pairs_, Ends(source.population, target.population), {},
+                                    [](auto& pair) { return Ends(pair.from, pair.to); }) &&
+         source.index < sizes_[source.population] && target.index < sizes_[target.population];
+}
+
+void GrownSynapses::read_listed(Archive& archive) {
+  std::uint64_t count = 0;
+  archive(count);
+  for (Synapse s; count > 0; --count) {
+    archive(s.source.population, s.source.index, s.target.population, s.target.index, s.weight,
+            s.delay_steps);
+    Archive::require(
+        may_join(s.source, s.target) && s.delay_steps >= 1 && s.delay_steps <= kMaxDelaySteps,
+        "a grown synapse is out of range");
+    if (plastic_) continue;  // Their groups hold them again.
+    add({layout_->slot(s.source), layout_->slot(s.target), s.weight,
+         static_cast<std::uint16_t>(s.delay_steps)},
+        Repeats::kept, 1, {});
+  }
+  merge(Repeats::kept, 1, {});
 }
 
 void GrownSynapses::transfer(Archive& archive) {
-  const auto fields = [&](Synapse& s) {
-    archive(s.source.population, s.source.index, s.target.population, s.target.index, s.weight,
-            s.delay_steps);
-  };
-  std::uint64_t count = size_;
-  archive(count);
-  if (!archive.reading()) return for_each([&](Synapse synapse) { fields(synapse); });
-  for (Synapse synapse; count > 0; --count) {
-    fields(synapse);
-    Archive::require(pair_index(synapse) < pairs_.size() &&
-                         synapse.source.index < sizes_[synapse.source.population] &&
-                         synapse.target.index < sizes_[synapse.target.population] &&
-                         synapse.delay_steps >= 1 && synapse.delay_steps <= kMaxDelaySteps,
-                     "a grown synapse is out of range");
-    add(synapse);
+  if (archive.version < 3) return read_listed(archive);
+  for (SynapseTable& table : tables_) {
+    table.transfer(archive, sources_);
+    Archive::require(table.rows.size() == sources_.end - sources_.begin,
+                     "a table of grown synapses lacks rows");
   }
+}
+
+void GrownSynapses::count_loaded() {
+  if (size_ > 0) return;  // Those of the first formats were added one by one.
+  std::vector<Link> row;
+  for (std::uint32_t source = sources_.begin; source < sources_.end; ++source) {
+    row.clear();
+    for_each_from(source, [&](const Link& link) { row.push_back(link); });
+    std::vector<bool> checked(row.empty() ? 0 : sizes_.size());
+    for (const Link& link : row) {
+      const NeuronId target = layout_->neuron(link.target);
+      Archive::require(checked[target.population] ? target.index < sizes_[target.population]
+                                                  : may_join(layout_->neuron(source), target),
+                       "a grown synapse is out of range");
+      checked[target.population] = true;
+    }
+    if (!row.empty()) account(row, 1);
+  }
+  size_batches();
 }
 
 }  // namespace espalier::simulator

@@ -9,13 +9,14 @@ namespace espalier::simulator {
 class PairDrawer {
  public:
   PairDrawer(const Network& network, const Connection& connection, const Places& places,
-             std::uint64_t seed)
+             std::uint64_t seed, bool first_release_draws)
       : connection_(connection),
         source_places_(places[connection.from]),
         target_places_(places[connection.to]),
         sources_(network.populations[connection.from].size),
         targets_(network.populations[connection.to].size),
         skip_self_(!connection.autapses && connection.from == connection.to),
+        first_release_draws_(first_release_draws),
         seed_(seed) {}
 
   template <class Emit>
@@ -96,16 +97,31 @@ class PairDrawer {
     std::vector<std::uint32_t> last_owner(connection_.multapses ? 0 : partners, owners);
     const std::uint32_t choices = partners - (skip_self_ ? 1 : 0);
 
+    // Drawing again in place of each repeat is slow where a kernel has few partners near. Once that
+    // shows, the rest are drawn without replacement, from the same distribution.
+    std::uint64_t repeats = 0, repeats_allowed = first_release_draws_ ? UINT64_MAX / 2 : 100'000;
+
     for (std::uint32_t owner = 0; owner < owners; ++owner) {
       const std::uint32_t count = degree(owner), self = skip_self_ ? owner : partners;
       const auto past_self = [&](std::uint64_t n) {
         return static_cast<std::uint32_t>(n + (n >= self ? 1 : 0));
       };
-      if (connection_.kernel) {
+      if (repeats > repeats_allowed) {
+        std::uint32_t drawn = 0;
+        if (count == 0) continue;
+        pool.draw_distinct(owner_places[owner], *connection_.kernel, stream,
+                           [&](std::uint32_t partner) {
+                             if (partner != self) emit(owner, partner), ++drawn;
+                             return drawn < count;
+                           });
+      } else if (connection_.kernel) {
         const std::function allowed = [&](const SpatialPool::Choice& choice) {
           const std::uint32_t partner = pool.neuron(choice.item);
-          return partner != self && (connection_.multapses || last_owner[partner] != owner);
+          const bool repeat = !connection_.multapses && last_owner[partner] == owner;
+          repeats += repeat ? 1 : 0;
+          return partner != self && !repeat;
         };
+        repeats_allowed += 2 * std::uint64_t{count};
         for (std::uint32_t k = 0; k < count; ++k) {
           const auto choice =
               SpatialPool::draw(offers, owner_places[owner], *connection_.kernel, allowed, stream);
@@ -136,7 +152,7 @@ class PairDrawer {
   const Connection& connection_;
   const std::vector<Point>&source_places_, &target_places_;
   std::uint32_t sources_, targets_;
-  bool skip_self_;
+  bool skip_self_, first_release_draws_;
   std::uint64_t seed_;
 };
 

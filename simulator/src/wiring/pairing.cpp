@@ -7,11 +7,6 @@
 namespace espalier::simulator {
 namespace {
 
-void require_room(std::uint64_t pairs, const Pairing& pairing) {
-  if (pairs > pairing.room)
-    throw TooManySynapses("the synapses of type \"" + pairing.type.name + "\" grew past the limit");
-}
-
 std::span<const Vacancy> of_population(std::span<const Vacancy> all, std::size_t population) {
   const auto before = [&](std::size_t limit) {
     return std::partition_point(all.begin(), all.end(), [&](const Vacancy& vacancy) {
@@ -26,41 +21,79 @@ void join_any(VacancyPool& pre, VacancyPool& post, const Pairing& pairing, rando
   if (pairing.allowed(source, target)) pairing.join(source, target);
 }
 
-void pair_uniformly(const Pairing& pairing, random::Stream& stream) {
+bool pair_uniformly(const Pairing& pairing, random::Stream& stream) {
   VacancyPool pre(pairing.pre), post(pairing.post);
-  require_room(std::min(pre.size(), post.size()), pairing);
+  if (std::min(pre.size(), post.size()) > pairing.room) return false;
   while (pre.size() > 0 && post.size() > 0) join_any(pre, post, pairing, stream);
+  return true;
 }
 
-void pair_by_preference(const Pairing& pairing, random::Stream& stream) {
+bool pair_by_preference(const Pairing& pairing, random::Stream& stream) {
   std::vector<VacancyPool> pre, post;
+  std::vector<double> axons, dendrites;
   for (std::size_t population = 0; population < pairing.places.size(); ++population) {
-    pre.emplace_back(of_population(pairing.pre, population));
-    post.emplace_back(of_population(pairing.post, population));
+    axons.push_back(pre.emplace_back(of_population(pairing.pre, population)).size());
+    dendrites.push_back(post.emplace_back(of_population(pairing.post, population)).size());
   }
   const auto mass = [&](const PairPreference& pair) {
-    return pair.preference * static_cast<double>(pre[pair.from].size()) *
-           static_cast<double>(post[pair.to].size());
+    return pair.preference * axons[pair.from] * dendrites[pair.to];
   };
   std::vector<PairPreference> open = pairing.type.pairs;
+  bool emptied = true;
   for (std::uint64_t drawn = 1;; ++drawn) {
-    std::erase_if(open, [&](const PairPreference& pair) { return mass(pair) == 0; });
-    if (open.empty()) return;
-    require_room(drawn, pairing);
+    if (emptied) std::erase_if(open, [&](const PairPreference& pair) { return mass(pair) == 0; });
+    if (open.empty()) return true;
+    if (drawn > pairing.room) return false;
     double total = 0;
     for (const auto& pair : open) total += mass(pair);
     total *= stream.uniform();
     std::size_t index = 0;
     while (index + 1 < open.size() && (total -= mass(open[index])) >= 0) ++index;
-    join_any(pre[open[index].from], post[open[index].to], pairing, stream);
+    const PairPreference& pair = open[index];
+    join_any(pre[pair.from], post[pair.to], pairing, stream);
+    emptied = std::min(--axons[pair.from], --dendrites[pair.to]) == 0;
   }
 }
 
-void pair_by_distance(const Pairing& pairing, random::Stream& stream) {
+/// Where axons never run out, each vacant dendrite chooses by itself.
+bool pair_with_spare_axons(const Pairing& pairing, random::Stream& stream) {
+  struct Sources {
+    std::vector<std::span<const Vacancy>> neurons;
+    std::vector<double> summed_chances;
+  };
+  std::vector<Sources> onto(pairing.places.size());
+  for (const auto& pair : pairing.type.pairs) {
+    const auto living = of_population(pairing.pre, pair.from);
+    if (living.empty() || pair.preference == 0) continue;
+    auto& sums = onto[pair.to].summed_chances;
+    sums.push_back((sums.empty() ? 0 : sums.back()) +
+                   pair.preference * static_cast<double>(living.size()));
+    onto[pair.to].neurons.push_back(living);
+  }
+  std::uint64_t wanted = 0;
+  for (const auto [target, count] : pairing.post)
+    wanted += onto[target.population].neurons.empty() ? 0 : count;
+  if (wanted > pairing.room) return false;
+
+  for (const auto [target, count] : pairing.post) {
+    const auto& [neurons, sums] = onto[target.population];
+    for (std::uint32_t k = 0; k < count && !neurons.empty(); ++k) {
+      const double drawn = sums.back() * stream.uniform();
+      const auto& living = neurons[std::count_if(sums.begin(), sums.end() - 1,
+                                                 [&](double sum) { return sum <= drawn; })];
+      const NeuronId source = living[stream.below(living.size())].neuron;
+      if (pairing.allowed(source, target)) pairing.join(source, target);
+    }
+  }
+  return true;
+}
+
+bool pair_by_distance(const Pairing& pairing, random::Stream& stream) {
   VacancyPool pre(pairing.pre), post(pairing.post);
-  const bool pre_chooses = pre.size() <= post.size();
+  const bool spare_axons = pairing.type.pre.empty();
+  const bool pre_chooses = !spare_axons && pre.size() <= post.size();
   VacancyPool& choosers = pre_chooses ? pre : post;
-  require_room(choosers.size(), pairing);
+  if (choosers.size() > pairing.room) return false;
 
   const std::size_t populations = pairing.places.size();
   std::vector<SpatialPool> pools;
@@ -96,18 +129,19 @@ void pair_by_distance(const Pairing& pairing, random::Stream& stream) {
         [&](const SpatialPool::Choice& tried) { return std::apply(pairing.allowed, ends(tried)); },
         stream);
     if (!choice) continue;
-    own[choice->offer].pool->take_one(choice->item);
+    if (!spare_axons) own[choice->offer].pool->take_one(choice->item);
     std::apply(pairing.join, ends(*choice));
   }
+  return true;
 }
 
 }  // namespace
 
-void pair_elements(const Pairing& pairing, random::Stream& stream) {
-  if (pairing.pre.empty() || pairing.post.empty()) return;
+bool pair_elements(const Pairing& pairing, random::Stream& stream) {
   if (pairing.type.kernel) return pair_by_distance(pairing, stream);
+  if (pairing.type.pre.empty()) return pair_with_spare_axons(pairing, stream);
   if (!pairing.type.pairs.empty()) return pair_by_preference(pairing, stream);
-  pair_uniformly(pairing, stream);
+  return pair_uniformly(pairing, stream);
 }
 
 }  // namespace espalier::simulator

@@ -9,8 +9,9 @@ namespace espalier::simulator {
 struct Pairing {
   const SynapseType& type;
   const Places& places;
-  std::span<const Vacancy> pre, post;  ///< Each in the order of neurons.
-  std::uint64_t room;                  ///< More pairs than this throw TooManySynapses.
+  /// Each in the order of neurons. For a type without `pre`, each living source counts once.
+  std::span<const Vacancy> pre, post;
+  std::uint64_t room;  ///< The most pairs.
   std::function<bool(NeuronId source, NeuronId target)> allowed;
   std::function<void(NeuronId source, NeuronId target)> join;
 };
@@ -20,6 +21,8 @@ struct Pairing {
 ///
 /// With one, the elements of the scarcer side choose in a random order, each among the allowed
 /// partners, in proportion to preference × kernel.
-void pair_elements(const Pairing& pairing, random::Stream& stream);
+///
+/// Returns false, and may leave all vacant, if there would be more pairs than there is room for.
+bool pair_elements(const Pairing& pairing, random::Stream& stream);
 
 }  // namespace espalier::simulator

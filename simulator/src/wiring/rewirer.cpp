@@ -23,111 +23,116 @@ void Rewirer::for_each_unbalanced(std::size_t type, End end, int sign, Visit vis
     if (element == GrownSynapses::kNoElement) continue;
     found_.clear();
     growth_[population].find_vacant(element, sign, found_);
-    for (const auto neuron : found_) visit(NeuronId{population, neuron}, element);
+    for (const auto neuron : found_)
+      visit(NeuronId{population, neuron}, growth_[population].vacant(element, neuron));
   }
 }
 
-void Rewirer::rewire(Step now, std::uint64_t seed, std::uint64_t max_synapses) {
+void Rewirer::rewire(Step now, std::uint64_t seed, std::uint64_t max_synapses, int threads) {
   now_ = now;
   random::Stream stream(seed, "rewiring", now);
   for (std::size_t type = 0; type < types_.size(); ++type) {
-    for (const End end : {GrownSynapses::kPre, GrownSynapses::kPost})
-      for_each_unbalanced(type, end, -1, [&](NeuronId neuron, std::size_t element) {
-        const std::uint32_t slot = layout_.slot(neuron);
-        // Where types share the element, this one may run out first. The next then goes on.
-        const auto has_any = [&] {
-          return end == GrownSynapses::kPre ? !types_[type].leaving(slot).empty()
-                                            : !types_[type].sources(slot).empty();
-        };
-        while (growth_[neuron.population].vacant(element, neuron.index) < 0 && has_any())
-          delete_one(type, end, slot, stream);
-      });
-    make_synapses(type, stream, max_synapses);
+    for (const End end : {kPre, kPost}) delete_synapses(type, end, stream, threads);
+    if (find_vacancies(type)) make_synapses(type, stream, max_synapses, threads);
   }
   for (auto& growth : growth_) growth.decay_vacant();
 }
 
-void Rewirer::delete_one(std::size_t type, End end, std::uint32_t slot, random::Stream& stream) {
-  GrownSynapses& synapses = types_[type];
-  const auto& sources = synapses.sources(slot);
-  // The neuron's kth synapse at that end, as a source and a place in its list.
-  const auto locate = [&](std::size_t k) -> std::pair<std::uint32_t, std::size_t> {
-    if (end == GrownSynapses::kPre) return {slot, k};
-    const std::size_t first =
-        std::lower_bound(sources.begin(), sources.end(), sources[k]) - sources.begin();
-    return {sources[k], synapses.between(sources[k], slot).first + k - first};
-  };
-  const std::size_t count =
-      end == GrownSynapses::kPre ? synapses.leaving(slot).size() : sources.size();
-
-  std::size_t chosen = 0;
-  if (network_.rewiring->types[type].deletion == SynapseType::Deletion::random) {
-    chosen = stream.below(count);
-  } else {
-    float weakest = std::numeric_limits<float>::infinity();
-    for (std::size_t k = 0, ties = 0; k < count; ++k) {
-      const auto [source, index] = locate(k);
-      const float strength = std::abs(synapses.weight(source, index));
-      if (strength < weakest) weakest = strength, ties = 0;
-      if (strength == weakest && stream.below(++ties) == 0) chosen = k;
-    }
-  }
-  const auto [source, index] = locate(chosen);
-  note(type, false, synapses.remove(source, index));
+void Rewirer::delete_synapses(std::size_t type, End end, random::Stream& stream, int threads) {
+  losses_.clear();
+  for_each_unbalanced(type, end, -1, [&](NeuronId neuron, std::int32_t vacant) {
+    // Where types share the element, this one may run out first. The next then goes on.
+    const std::uint32_t slot = layout_.slot(neuron), degree = types_[type].degree(end, slot);
+    if (degree > 0) losses_.push_back({slot, std::min<std::uint32_t>(-vacant, degree), degree});
+  });
+  if (losses_.empty()) return;
+  const bool weakest = network_.rewiring->types[type].deletion == SynapseType::Deletion::weakest;
+  types_[type].remove(end, losses_, weakest, stream, threads, noting(type));
 }
 
-void Rewirer::make_synapses(std::size_t type, random::Stream& stream, std::uint64_t max_synapses) {
-  for (const End end : {GrownSynapses::kPost, GrownSynapses::kPre}) {
-    vacancies_[end].clear();
-    for_each_unbalanced(type, end, 1, [&](NeuronId neuron, std::size_t element) {
-      const auto count = growth_[neuron.population].vacant(element, neuron.index);
-      vacancies_[end].push_back({neuron, static_cast<std::uint32_t>(count)});
+bool Rewirer::find_vacancies(std::size_t type) {
+  const SynapseType& rules = network_.rewiring->types[type];
+  for (const End end : {kPost, kPre}) {
+    auto& vacancies = vacancies_[end];
+    vacancies.clear();
+    for_each_unbalanced(type, end, 1, [&](NeuronId neuron, std::int32_t vacant) {
+      vacancies.push_back({neuron, static_cast<std::uint32_t>(vacant)});
     });
-    if (vacancies_[end].empty()) return;
+    for (std::uint32_t p = 0; end == kPre && rules.pre.empty() && p < growth_.size(); ++p) {
+      if (!std::ranges::binary_search(types_[type].pairs(), p, {}, &PairSample::from)) continue;
+      for (std::uint32_t n = 0; n < network_.populations[p].size; ++n)
+        if (growth_[p].alive(n)) vacancies.push_back({{p, n}, 1});
+    }
+    if (vacancies.empty()) return false;
   }
+  return true;
+}
 
+void Rewirer::make_synapses(std::size_t type, random::Stream& stream, std::uint64_t max_synapses,
+                            int threads) {
+  using Repeats = GrownSynapses::Repeats;
   const SynapseType& rules = network_.rewiring->types[type];
   GrownSynapses& synapses = types_[type];
   const Sampler weight(rules.weight);
   const DelaySampler delay(rules.delay_ms, network_.dt_ms, rules.delay_ms_per_mm);
   std::uint64_t room = max_synapses;
   for (const auto& each : types_) room -= std::min(room, each.size());
+  // Under a kernel, a neuron chooses again in place of a repeat, and so must know at once.
+  const Repeats repeats = rules.multapses ? Repeats::kept
+                          : rules.kernel  ? Repeats::watched
+                                          : Repeats::dropped;
+  const GrownSynapses::OnChange note = noting(type);
 
   const auto allowed = [&](NeuronId source, NeuronId target) {
     if (!rules.autapses && source == target) return false;
-    if (rules.multapses) return true;
-    const auto [begin, end] = synapses.between(layout_.slot(source), layout_.slot(target));
-    return begin == end;
+    return repeats != Repeats::watched ||
+           !synapses.joined(layout_.slot(source), layout_.slot(target));
   };
   const auto join = [&](NeuronId source, NeuronId target) {
     const double apart_mm = rules.delay_ms_per_mm > 0 ? distance_mm(places_, source, target) : 0;
-    const Synapse synapse = {source, target, static_cast<float>(weight(stream)),
-                             delay(stream, apart_mm)};
-    synapses.add(synapse);
-    note(type, true, synapse);
+    synapses.add({layout_.slot(source), layout_.slot(target), static_cast<float>(weight(stream)),
+                  delay(stream, apart_mm)},
+                 repeats, threads, note);
   };
-  pair_elements({rules, places_, vacancies_[GrownSynapses::kPre], vacancies_[GrownSynapses::kPost],
-                 room, std::ref(allowed), std::ref(join)},
-                stream);
+  const bool fitted = pair_elements({rules, places_, vacancies_[kPre], vacancies_[kPost], room,
+                                     std::ref(allowed), std::ref(join)},
+                                    stream);
+  synapses.merge(repeats, threads, note);
+  if (!fitted)
+    throw TooManySynapses("the synapses of type \"" + rules.name + "\" grew past the limit");
 }
 
-void Rewirer::remove_synapses_of(NeuronId neuron, Step now) {
+void Rewirer::remove_synapses_of(std::span<const std::uint32_t> slots, Step now, int threads) {
   now_ = now;
-  const std::uint32_t slot = layout_.slot(neuron);
-  for (std::size_t type = 0; type < types_.size(); ++type) {
-    GrownSynapses& synapses = types_[type];
-    while (!synapses.leaving(slot).empty())
-      note(type, false, synapses.remove(slot, synapses.leaving(slot).size() - 1));
-    while (!synapses.sources(slot).empty()) {
-      const std::uint32_t source = synapses.sources(slot).back();
-      note(type, false, synapses.remove(source, synapses.between(source, slot).first));
+  random::Stream unused(0);  // All go, so chance decides nothing.
+  for (std::size_t type = 0; type < types_.size(); ++type)
+    for (const End end : {kPre, kPost}) {
+      losses_.clear();
+      for (const auto slot : slots)
+        if (const auto degree = types_[type].degree(end, slot); degree > 0)
+          losses_.push_back({slot, degree, degree});
+      types_[type].remove(end, losses_, false, unused, threads, noting(type));
     }
-  }
 }
 
-void Rewirer::note(std::size_t type, bool made, const Synapse& synapse) {
-  ++changes_[synapse.target.population];
-  if (recorders_.on_synapse_change) recorders_.on_synapse_change({now_, type, made, synapse});
+GrownSynapses::OnChange Rewirer::noting(std::size_t type) {
+  return [this, type](std::span<const Link> links, bool made) {
+    for (const Link& link : links) ++changes_[layout_.neuron(link.target).population];
+    if (!recorders_.on_synapse_change) return;
+    for (const Link& link : links)
+      recorders_.on_synapse_change({now_, type, made, synapse_of(link, layout_)});
+  };
+}
+
+void Rewirer::describe(std::size_t population, NeuronStates& states) const {
+  const SlotRange own = layout_.slots_of(network_, population);
+  states.synapses_in.resize(own.end - own.begin);
+  states.synapses_out.resize(own.end - own.begin);
+  for (const auto& synapses : types_)
+    for (std::uint32_t slot = own.begin; slot < own.end; ++slot) {
+      states.synapses_in[slot - own.begin] += synapses.degree(kPost, slot);
+      states.synapses_out[slot - own.begin] += synapses.degree(kPre, slot);
+    }
 }
 
 void Rewirer::describe(Sample& sample) const {

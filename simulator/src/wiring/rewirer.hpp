@@ -16,23 +16,26 @@ class Rewirer {
   const std::vector<GrownSynapses>& types() const { return types_; }
 
   /// One update of all types. Growth must be up to date.
-  void rewire(Step now, std::uint64_t seed, std::uint64_t max_synapses);
-  void remove_synapses_of(NeuronId neuron, Step now);
+  void rewire(Step now, std::uint64_t seed, std::uint64_t max_synapses, int threads);
+  /// `slots` are sorted, and all differ.
+  void remove_synapses_of(std::span<const std::uint32_t> slots, Step now, int threads);
 
   void describe(Sample& sample) const;
+  void describe(std::size_t population, NeuronStates& states) const;
   void transfer(Archive& archive);
   /// Copies the synapses of another circuit of the same network.
   void restore(const Rewirer& other);
 
  private:
-  using End = GrownSynapses::End;
-
-  /// Calls `visit(neuron, element)` for the neurons whose vacant count at that end has this sign.
+  /// Calls `visit(neuron, vacant)` for the neurons whose vacant count at that end has this sign.
   template <class Visit>
   void for_each_unbalanced(std::size_t type, End end, int sign, Visit visit);
-  void delete_one(std::size_t type, End end, std::uint32_t slot, random::Stream& stream);
-  void make_synapses(std::size_t type, random::Stream& stream, std::uint64_t max_synapses);
-  void note(std::size_t type, bool made, const Synapse& synapse);
+  void delete_synapses(std::size_t type, End end, random::Stream& stream, int threads);
+  /// False if either end has none.
+  bool find_vacancies(std::size_t type);
+  void make_synapses(std::size_t type, random::Stream& stream, std::uint64_t max_synapses,
+                     int threads);
+  GrownSynapses::OnChange noting(std::size_t type);
 
   const Network& network_;
   const Layout& layout_;
@@ -45,6 +48,7 @@ class Rewirer {
 
   // Kept between updates to spare allocations.
   std::vector<std::uint32_t> found_;
+  std::vector<Loss> losses_;
   std::array<std::vector<Vacancy>, 2> vacancies_;
 };
 

@@ -103,6 +103,46 @@ std::optional<SpatialPool::Choice> SpatialPool::draw(
   return std::nullopt;
 }
 
+void SpatialPool::draw_distinct(const Point& from, const DistanceKernel& kernel,
+                                random::Stream& stream,
+                                const std::function<bool(std::uint32_t)>& take) const {
+  // Each item has an exponential time, and they are taken in the order of time over kernel
+  // (Efraimidis and Spirakis 2006). Only a node's earliest time is drawn until it is opened, which
+  // is when a bound on that quotient is the lowest (Maddison, Tarlow and Minka 2014).
+  struct Open {
+    double bound, time;
+    Span span;
+  };
+  std::vector<Open> heap;
+  const auto later = [](const Open& a, const Open& b) {
+    return a.bound != b.bound ? a.bound > b.bound : a.span.node > b.span.node;
+  };
+  const auto earliest = [&](Span span) {
+    return -std::log(1 - stream.uniform()) / (span.end - span.begin);
+  };
+  const auto add = [&](Span span, double time) {
+    const double height = most_closeness(span, from, kernel);
+    if (height == 0) return;
+    heap.push_back({0x1p-60 * time / height, time, span});  // Finite for the least height too.
+    std::ranges::push_heap(heap, later);
+  };
+  add(root(), earliest(root()));
+  while (!heap.empty()) {
+    std::ranges::pop_heap(heap, later);
+    const Open open = heap.back();
+    heap.pop_back();
+    const Span span = open.span;
+    if (span.leaf()) {
+      if (!take(items_[span.begin].neuron)) return;
+      continue;
+    }
+    const bool left = span.begin + stream.below(span.end - span.begin) < span.middle();
+    const Span other = left ? span.right() : span.left();
+    add(left ? span.left() : span.right(), open.time);
+    add(other, open.time + earliest(other));
+  }
+}
+
 std::uint64_t SpatialPool::count_in_reach(const Point& from, const DistanceKernel& kernel,
                                           std::uint64_t enough) const {
   std::uint64_t count = 0;

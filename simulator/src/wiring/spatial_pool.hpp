@@ -45,6 +45,11 @@ class SpatialPool {
                                     const std::function<bool(const Choice&)>& allowed,
                                     random::Stream& stream);
 
+  /// Draws neurons without replacement, each in proportion to the kernel, while `take` returns true
+  /// and any has a chance. All items must count 1.
+  void draw_distinct(const Point& from, const DistanceKernel& kernel, random::Stream& stream,
+                     const std::function<bool(std::uint32_t)>& take) const;
+
   /// Visits each neuron with the chance p × kernel, in a time that follows the number visited.
   void visit_by_chance(const Point& from, const DistanceKernel& kernel, double p,
                        random::Stream& stream,

@@ -4,6 +4,8 @@
 #include <nlohmann/json.hpp>
 
 #include "files/recording_reader.hpp"
+#include "run/output_folder.hpp"
+#include "run/packed_synapses.hpp"
 
 namespace espalier::results {
 namespace reporting {
@@ -16,6 +18,22 @@ struct TypeTally {
   std::map<std::pair<std::size_t, std::size_t>, std::uint64_t> pairs;
   Degrees in, out;
   std::vector<float> weights;
+
+  /// It passes over a synapse of a neuron that is not there.
+  bool add(simulator::NeuronId source, simulator::NeuronId target,
+           std::span<const PagePopulation> populations) {
+    for (const auto [population, index] : {source, target}) {
+      if (population >= populations.size() || index >= populations[population].size) return false;
+    }
+    const auto count = [&](Degrees& degrees, simulator::NeuronId neuron) {
+      degrees[neuron.population].resize(populations[neuron.population].size);
+      ++degrees[neuron.population][neuron.index];
+    };
+    ++pairs[{source.population, target.population}];
+    count(out, source);
+    count(in, target);
+    return true;
+  }
 };
 
 PageJson histograms_json(const Degrees& degrees) {
@@ -49,16 +67,10 @@ PageJson weights_json(const std::vector<float>& weights) {
 }
 
 /// weights.csv has the columns of synapses.csv, and then the activity.
-PageJson read_groups(const std::filesystem::path& file, std::span<const PagePopulation> populations,
-                     std::span<const std::string> types, bool plastic) {
+void tally_table(const std::filesystem::path& file, std::span<const PagePopulation> populations,
+                 std::span<const std::string> types, bool plastic, std::span<TypeTally> tallies) {
   enum Column { kType, kFrom, kSource, kTo, kTarget, kWeight, kDelay, kColumns };
-  const Degrees none(populations.size());
-  std::vector tallies(types.size(), TypeTally{{}, none, none});
   const NameIndex type_index(types), population_index(populations);
-  const auto count = [&](Degrees& degrees, std::size_t population, std::uint32_t neuron) {
-    degrees[population].resize(populations[population].size);
-    ++degrees[population][neuron];
-  };
   for (RecordingReader reader(file); reader.next(kColumns + (plastic ? 1 : 0));) {
     const auto type = type_index.find(reader.cell(kType));
     const auto from = population_index.find(reader.cell(kFrom));
@@ -66,15 +78,27 @@ PageJson read_groups(const std::filesystem::path& file, std::span<const PagePopu
     const auto source = reader.number<std::uint32_t>(kSource);
     const auto target = reader.number<std::uint32_t>(kTarget);
     if (!type || !from || !to || !source || !target) continue;
-    if (*source >= populations[*from].size || *target >= populations[*to].size) continue;
-    if (plastic) {
-      const float weight = reader.number<float>(kWeight).value_or(NAN);
-      if (!std::isfinite(weight)) continue;
-      tallies[*type].weights.push_back(weight);
+    const float weight = plastic ? reader.number<float>(kWeight).value_or(NAN) : 0;
+    if (!std::isfinite(weight)) continue;
+    const bool counted = tallies[*type].add({static_cast<std::uint32_t>(*from), *source},
+                                            {static_cast<std::uint32_t>(*to), *target}, populations);
+    if (counted && plastic) tallies[*type].weights.push_back(weight);
+  }
+}
+
+PageJson read_groups(const std::filesystem::path& file, std::span<const PagePopulation> populations,
+                     std::span<const std::string> types, bool plastic) {
+  const Degrees none(populations.size());
+  std::vector tallies(types.size(), TypeTally{{}, none, none});
+  if (file.filename() != experiments::simulating::kPackedSynapsesFile) {
+    tally_table(file, populations, types, plastic, tallies);
+  } else if (!types.empty()) {
+    const auto packed = experiments::simulating::read_packed_synapses(file);
+    for (std::size_t type = 0; type < std::min(types.size(), packed.types.size()); ++type) {
+      packed.for_each(type, [&](const simulator::Synapse& synapse) {
+        tallies[type].add(synapse.source, synapse.target, populations);
+      });
     }
-    ++tallies[*type].pairs[{*from, *to}];
-    count(tallies[*type].out, *from, *source);
-    count(tallies[*type].in, *to, *target);
   }
 
   PageJson groups = PageJson::array();

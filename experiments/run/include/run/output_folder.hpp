@@ -18,6 +18,7 @@ inline constexpr const char* kTestsFile = "tests.csv";
 inline constexpr const char* kResponsesFile = "responses.csv";
 inline constexpr const char* kEmbeddingsFile = "embeddings.npy";
 inline constexpr const char* kSynapsesFile = "synapses.csv";
+inline constexpr const char* kPackedSynapsesFile = "synapses.bin";
 inline constexpr const char* kNeuronsFile = "neurons.csv";
 inline constexpr const char* kSummaryFile = "summary.json";
 inline constexpr const char* kSpecFile = "spec.json";

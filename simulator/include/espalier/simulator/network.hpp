@@ -138,6 +138,7 @@ struct SynapseType {
   enum class Deletion { random, weakest };
 
   std::string name;
+  /// Without `pre`, each living neuron that `pairs` name as a source has axons to spare.
   std::string pre, post;
   Value weight = 1.0;
   Value delay_ms = 1.0;

@@ -109,6 +109,7 @@ struct NeuronStates {
   std::vector<bool> alive;
   std::vector<std::vector<double>> z;             ///< By element, then by neuron.
   std::vector<std::vector<std::uint32_t>> bound;  ///< Vacant elements are floor(z) less these.
+  std::vector<std::uint32_t> synapses_in, synapses_out;  ///< Grown ones.
 };
 
 /// Growth would have passed Options::max_grown_synapses. The simulation can still be read.
@@ -138,11 +139,18 @@ struct Cancelled : std::runtime_error {
   Cancelled() : std::runtime_error("cancelled while connecting the network") {}
 };
 
+/// When a spike's weights are added to its targets. All three give the same bits.
+enum class Delivery { quickest, at_once, when_due };
+
 struct Options {
   int threads = 1;  ///< At most: each needs enough neurons to pay for its waits.
   std::uint32_t min_neurons_per_thread = 1500;
   std::uint64_t max_grown_synapses = 100'000'000;
   const std::atomic<bool>* cancel = nullptr;
+  /// Draws large connections with narrow kernels as release 0.1 did, which can take minutes. It
+  /// gives the synapses of a run of that release. A saved state brings its own choice.
+  bool first_release_draws = false;
+  Delivery delivery = Delivery::quickest;
 };
 
 class Simulation {
@@ -169,7 +177,7 @@ class Simulation {
   void set_recorders(Recorders recorders);
 
   /// Goes on with other numbers: growth rules, neuron parameters, inputs, fixed connections (drawn
-  /// again from the same random numbers) or the rewiring interval. A synapse type's weight and
+  /// again from the same random numbers, unless their weights are only scaled) or the rewiring interval. A synapse type's weight and
   /// delay reach the synapses made from now on, and a constant weight also those that had the old
   /// one. Starting values have no effect. Throws InvalidNetwork for what find_problems_in_change()
   /// finds.
@@ -220,6 +228,7 @@ class Simulation {
   void for_each_plastic_synapse(
       std::size_t set, const std::function<void(const Synapse&, float activity)>& visit) const;
 
+  bool first_release_draws() const;  ///< See Options.
   /// The whole state, versioned and checksummed, in a form that no thread count or CPU affects.
   void save(std::ostream& out) const;
 

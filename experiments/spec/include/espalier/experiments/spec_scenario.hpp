@@ -20,11 +20,14 @@ namespace espalier::experiments {
 using Variables = std::map<std::string, double>;
 
 struct Record {
+  enum class Synapses { csv, binary, none };
+
   double interval_s = 1;  ///< A whole number of steps, and no longer than the run.
   simulator::Step interval_steps = 0;
   std::vector<std::size_t> spikes, voltage;  ///< Indices into Network::populations, in order.
   std::vector<simulator::NeuronId> neurons;  ///< Whose rate and elements to record, in order.
   bool synapse_log = false;                  ///< Each synapse that is made or deleted.
+  Synapses synapses = Synapses::csv;  ///< How the final grown ones are written.
 };
 
 /// Some of a population's neurons: those listed, else those in the ball, else a share of them.

@@ -1,0 +1,169 @@
+#include "synapses/synapse_table.hpp"
+
+#include "archive.hpp"
+#include "models/model.hpp"
+#include "synapses/radix_sort.hpp"
+
+namespace espalier::simulator {
+namespace {
+
+/// It grows as its bytes arrive, so that a damaged length cannot ask for all memory.
+template <class T>
+void read_column(Archive& archive, Column<T>& column, std::uint64_t size) {
+  constexpr std::uint64_t kPiece = 1 << 20;
+  for (std::uint64_t begin = 0; begin < size; begin += kPiece) {
+    column.resize(std::min(size, begin + kPiece));
+    std::span piece(column.data() + begin, column.size() - begin);
+    archive.sized(piece);
+  }
+}
+
+void check_table(const SynapseTable& table, SlotRange sources) {
+  Archive::require(table.first_source >= sources.begin && table.first_source <= sources.end &&
+                       table.rows.size() <= sources.end - table.first_source &&
+                       (table.delays_high.empty() || !table.delays_low.empty()),
+                   "the rows of a table of synapses do not add up");
+  bool valid = true;
+  for (const auto row : table.rows)
+    for (std::uint32_t i = row.begin, last_key = 0; i < row.end; ++i) {
+      const std::uint16_t delay = table.delay_at(i);
+      const std::uint32_t key = table.key_of(table.offsets[i], delay);
+      valid &= table.targets.contains(table.targets.begin + table.offsets[i]) &&
+               delay >= table.delay_range.shortest && delay <= table.delay_range.longest &&
+               key >= std::exchange(last_key, key);
+    }
+  Archive::require(
+      valid && table.delay_range.shortest >= 1 && table.delay_range.longest <= kMaxDelaySteps,
+      "a synapse is out of range");
+}
+
+}  // namespace
+
+SynapseTable::SynapseTable(const Network& network, const Layout& layout, SlotRange onto,
+                           bool sort_by_delay)
+    : targets(onto), by_delay(sort_by_delay) {
+  std::vector<std::uint32_t> by_block;
+  for (std::uint32_t slot = onto.begin; slot < onto.end;) {
+    const std::uint32_t p = layout.neuron(slot).population;
+    slot = std::min(padded(onto.end), layout.first(p) + padded(network.populations[p].size));
+    by_block.resize((slot - onto.begin) / kBlock,
+                    has_two_channels(network.populations[p]) ? layout.slots() : 0);
+  }
+  second_channel = by_block.front();
+  if (std::ranges::count(by_block, second_channel) != std::ssize(by_block))
+    second_channels = std::move(by_block);
+}
+
+bool SynapseTable::contains(std::uint32_t source, std::uint32_t target) const {
+  if (!targets.contains(target)) return false;
+  const Row row = row_of(source);
+  const std::uint16_t *const begin = offsets.data() + row.begin, *const end = begin + row.size();
+  const auto offset = static_cast<std::uint16_t>(target - targets.begin);
+  return sorted_by_delay() ? std::count(begin, end, offset) > 0
+                           : std::binary_search(begin, end, offset);
+}
+
+void for_each_link(std::span<const SynapseTable> tables, SlotRange sources,
+                   const std::function<void(const Link&)>& visit) {
+  std::vector<Link> links, spare;
+  for (std::uint32_t source = sources.begin; source < sources.end; ++source)
+    for (const SynapseTable& table : tables) {
+      links.clear();
+      for (auto [i, end] = table.row_of(source); i < end; ++i)
+        links.push_back(table.link_at(source, i));
+      if (table.sorted_by_delay())
+        radix_sort(std::span(links), spare, table.targets.end - table.targets.begin - 1,
+                   [first = table.targets.begin](const Link& link) { return link.target - first; });
+      for (const Link& link : links) visit(link);
+    }
+}
+
+void SynapseTable::sort_rows_by_delay() {
+  by_delay = true;
+  if (delays_low.empty()) return;
+  struct Item {
+    std::uint16_t offset, delay;
+    float weight;
+  };
+  std::vector<Item> items, spare;
+  for (const Row row : rows) {
+    items.resize(row.size());
+    for (std::uint32_t i = row.begin; Item & item : items) {
+      item = {offsets[i], delay_at(i), weights.empty() ? 0 : weights[i]};
+      ++i;
+    }
+    radix_sort(std::span(items), spare, delay_range.longest,
+               [](const Item& item) { return item.delay; });
+    for (std::uint32_t i = row.begin; const Item& item : items) {
+      offsets[i] = item.offset;
+      if (!weights.empty()) weights[i] = item.weight;
+      set_delay(i++, item.delay);
+    }
+  }
+}
+
+void SynapseTable::set_delay(std::size_t index, std::uint16_t steps) {
+  if (!delays_low.empty()) delays_low[index] = steps & 0xFF;
+  if (!delays_high.empty()) delays_high[index] = steps >> 8;
+}
+
+void SynapseTable::transfer(Archive& archive, SlotRange sources) {
+  std::vector<std::uint32_t> lengths;
+  lengths.reserve(rows.size());
+  for (const Row row : rows) lengths.push_back(row.size());
+  // An empty table has no use for columns.
+  const auto has = [&](const auto& column) { return size > 0 && !column.empty(); };
+  std::array present = {has(weights), has(delays_low), has(delays_high)};
+  archive(by_delay, weight, delay_steps, delay_range.shortest, delay_range.longest, first_source,
+          lengths, present);
+  if (!archive.reading()) {
+    for_each_column([&](auto& column) {
+      for (const Row row : rows) {
+        std::span values(column.data() + row.begin, row.size());
+        archive.sized(values);
+      }
+    });
+    return;
+  }
+  rows.clear();
+  size = 0;
+  for (const auto length : lengths) {
+    Archive::require(size + length <= UINT32_MAX, "a table of synapses is too long");
+    rows.push_back({static_cast<std::uint32_t>(size), static_cast<std::uint32_t>(size + length)});
+    size += length;
+  }
+  read_column(archive, offsets, size);
+  if (present[0]) read_column(archive, weights, size);
+  if (present[1]) read_column(archive, delays_low, size);
+  if (present[2]) read_column(archive, delays_high, size);
+  check_table(*this, sources);
+}
+
+void SynapseTable::read_packed(Archive& archive, SlotRange sources) {
+  std::vector<std::uint32_t> starts;
+  archive(first_source, starts);
+  first_source += sources.begin;
+  Archive::require(!starts.empty() && starts[0] == 0 && std::ranges::is_sorted(starts),
+                   "the rows of a connection do not add up");
+  size = starts.back();
+  rows.clear();
+  for (std::size_t r = 0; r + 1 < starts.size(); ++r) rows.push_back({starts[r], starts[r + 1]});
+  const auto read = [&](auto& column, bool optional) {
+    std::uint64_t count = 0;
+    archive(count);
+    Archive::require(count == size || (optional && count == 0),
+                     "the rows of a connection do not add up");
+    read_column(archive, column, count);
+  };
+  read(offsets, false);
+  read(weights, true);
+  read(delays_low, true);
+  read(delays_high, true);
+  if (!weights.empty()) weight = 1;
+  for (std::size_t i = 0; i < size; ++i) delay_range.include(delay_at(i), delay_at(i));
+  const bool wanted = std::exchange(by_delay, false);
+  check_table(*this, sources);
+  if (wanted) sort_rows_by_delay();
+}
+
+}  // namespace espalier::simulator

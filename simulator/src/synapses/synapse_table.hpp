@@ -1,0 +1,125 @@
+#pragma once
+
+#include "layout.hpp"
+#include "synapses/column.hpp"
+#include "values.hpp"
+
+namespace espalier::simulator {
+
+class Archive;
+
+/// A synapse between two slots.
+struct Link {
+  std::uint32_t source, target;
+  float weight;
+  std::uint16_t delay_steps;
+};
+
+inline Synapse synapse_of(const Link& link, const Layout& layout) {
+  return {layout.neuron(link.source), layout.neuron(link.target), link.weight, link.delay_steps};
+}
+
+/// Fixed or grown synapses onto at most 65,536 slots, as a row for each source.
+///
+/// A target takes 2 bytes. A weight adds 4 and a delay 1, or 2 beyond 255 steps, but only once they
+/// differ between synapses. Rows lie in the order of their sources, and those that grow have a
+/// little room after them. Synapses that tie in a row's order lie in the order of their making.
+struct SynapseTable {
+  static constexpr std::uint32_t kMostTargets = 65536;
+
+  struct Row {
+    std::uint32_t begin = 0, end = 0;
+    std::uint32_t size() const { return end - begin; }
+  };
+
+  /// Without synapses or rows.
+  SynapseTable(const Network& network, const Layout& layout, SlotRange onto, bool sort_by_delay);
+
+  /// Empty for a source that has none.
+  Row row_of(std::uint32_t source) const {
+    return source - first_source < rows.size() ? rows[source - first_source] : Row{};
+  }
+  float weight_at(std::size_t index) const {
+    return weights.empty() ? weight : weights[index] * weight;
+  }
+  std::uint16_t delay_at(std::size_t index) const {
+    if (delays_low.empty()) return delay_steps;
+    return static_cast<std::uint16_t>(delays_low[index] |
+                                      (delays_high.empty() ? 0 : delays_high[index] << 8));
+  }
+  Link link_at(std::uint32_t source, std::size_t index) const {
+    return {source, targets.begin + offsets[index], weight_at(index), delay_at(index)};
+  }
+  /// What a row is sorted by.
+  std::uint32_t key_of(std::uint32_t offset, std::uint32_t delay) const {
+    return sorted_by_delay() ? delay << 16 | offset : offset;
+  }
+  bool sorted_by_delay() const { return by_delay && !delays_low.empty(); }
+  /// Where in an inbox row a weight goes.
+  std::uint32_t cell_of(std::uint32_t offset, float its_weight) const {
+    const std::uint32_t second =
+        second_channels.empty() ? second_channel : second_channels[offset / kBlock];
+    return targets.begin + offset + (its_weight < 0 ? second : 0);
+  }
+
+  /// Calls `visit(column)` for each that it has.
+  template <class Visit>
+  void for_each_column(Visit visit) {
+    visit(offsets);
+    if (!weights.empty()) visit(weights);
+    if (!delays_low.empty()) visit(delays_low);
+    if (!delays_high.empty()) visit(delays_high);
+  }
+
+  bool contains(std::uint32_t source, std::uint32_t target) const;
+  /// Takes rows that are sorted by target into the order of `by_delay`.
+  void sort_rows_by_delay();
+  void set_delay(std::size_t index, std::uint16_t steps);
+
+  /// `sources` are those that it may have.
+  void transfer(Archive& archive, SlotRange sources);
+  /// Reads a fixed connection's table from a snapshot of format 1 or 2.
+  void read_packed(Archive& archive, SlotRange sources);
+
+  SlotRange targets;
+  /// Whether rows are sorted by delay before target, so that each delay's share lies together.
+  bool by_delay;
+  /// How far into an inbox row negative weights go: for all targets, or else by block.
+  std::uint32_t second_channel = 0;
+  std::vector<std::uint32_t> second_channels;
+
+  std::uint64_t size = 0;
+  float weight = 0;  ///< Of all synapses, or a factor on `weights`.
+  std::uint16_t delay_steps = 1;
+  DelayRange delay_range;  ///< Of all that it has ever had.
+  std::uint32_t first_source = 0;
+  std::vector<Row> rows;
+  Column<std::uint16_t> offsets;  ///< Of the targets, from targets.begin.
+  Column<float> weights;
+  Column<std::uint8_t> delays_low, delays_high;
+};
+
+/// Sets each `places[k]` to the first place i of the row that fails `lies_before(i, k)`. The
+/// searches advance together and without a branch, so that their loads overlap.
+template <class LiesBefore>
+void find_places(SynapseTable::Row row, std::span<std::uint32_t> places, LiesBefore lies_before) {
+  std::ranges::fill(places, row.begin);
+  if (places.empty() || row.size() == 0) return;
+  const auto step = [&](std::uint32_t probe, std::uint32_t stride) {
+    for (std::size_t k = 0; k < places.size(); ++k)
+      places[k] += stride & -static_cast<std::uint32_t>(lies_before(places[k] + probe, k));
+  };
+  for (std::uint32_t width = row.size(); width > 1; width -= width / 2) step(width / 2, width / 2);
+  step(0, 1);
+}
+
+/// In the order of source, then target, for tables in the order of their targets.
+void for_each_link(std::span<const SynapseTable> tables, SlotRange sources,
+                   const std::function<void(const Link&)>& visit);
+
+/// Whether delays of this range spread a spike over more of the inbox than a core's cache holds.
+inline bool outgrows_cache(const Layout& layout, Step shortest_delay, Step longest_delay) {
+  return (longest_delay - shortest_delay) * layout.slots() * Step{sizeof(float)} >= Step{1} << 20;
+}
+
+}  // namespace espalier::simulator

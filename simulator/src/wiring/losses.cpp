@@ -1,0 +1,196 @@
+#include "wiring/losses.hpp"
+
+#include <numeric>
+
+#include "parallel.hpp"
+#include "synapses/radix_sort.hpp"
+
+namespace espalier::simulator {
+namespace {
+
+using PlacesByTable = std::vector<std::vector<Place>>;
+
+PlacesByTable random_from_sources(std::span<const SynapseTable> tables,
+                                  std::span<const Loss> losses, random::Stream& stream) {
+  PlacesByTable places(tables.size());
+  std::vector<std::uint32_t> ranks;
+  for (const Loss& loss : losses) {
+    ranks.clear();
+    draw_ranks(loss, stream, ranks);
+    auto rank = ranks.begin();
+    for (std::uint32_t t = 0, passed = 0; rank != ranks.end(); ++t) {
+      const auto row = tables[t].row_of(loss.slot);
+      for (; rank != ranks.end() && *rank - passed < row.size(); ++rank)
+        places[t].push_back({loss.slot, row.begin + (*rank - passed)});
+      passed += row.size();
+    }
+  }
+  return places;
+}
+
+std::span<const Loss> losses_within(std::span<const Loss> losses, SlotRange slots) {
+  return {std::ranges::lower_bound(losses, slots.begin, {}, &Loss::slot),
+          std::ranges::lower_bound(losses, slots.end, {}, &Loss::slot)};
+}
+
+/// So many synapses take longer to pass over than threads take to start.
+int threads_for(std::span<const SynapseTable> tables, int threads) {
+  return tables[0].size > 100'000 ? threads : 1;
+}
+
+PlacesByTable random_from_targets(std::span<const SynapseTable> tables,
+                                  std::span<const Loss> losses, random::Stream& stream,
+                                  int threads) {
+  Countdown countdown(losses, tables.back().targets.end, stream);
+  PlacesByTable places(tables.size());
+  parallel_for(tables.size(), threads_for(tables, threads), [&](std::size_t t) {
+    std::size_t count = 0;
+    for (const Loss& loss : losses_within(losses, tables[t].targets)) count += loss.count;
+    places[t].resize(count);
+    countdown.pass_over(tables[t], places[t]);
+  });
+  return places;
+}
+
+PlacesByTable weakest(std::span<const SynapseTable> tables, End end, std::span<const Loss> losses,
+                      std::uint64_t salt, int threads) {
+  LowestCandidates lowest(losses, std::max(losses.back().slot + 1, tables.back().targets.end));
+  const auto offer_row = [&](std::uint32_t t, std::uint32_t source, auto slot_at) {
+    const SynapseTable& table = tables[t];
+    const auto row = table.row_of(source);
+    const std::uint64_t row_salt = random::mix(salt + (std::uint64_t{t} << 32 | source));
+    for (std::uint32_t i = row.begin; i < row.end; ++i)
+      if (const auto strength = strength_of(table.weight_at(i));
+          lowest.may_take(slot_at(i), strength))
+        lowest.offer(slot_at(i), {strength, t, random::mix(row_salt + i - row.begin), {source, i}});
+  };
+  if (end == kPre) {
+    for (const Loss& loss : losses)
+      for (std::uint32_t t = 0; t < tables.size(); ++t)
+        offer_row(t, loss.slot, [&](std::uint32_t /*index*/) { return loss.slot; });
+  } else {
+    parallel_for(tables.size(), threads_for(tables, threads), [&](std::size_t t) {
+      const SynapseTable& table = tables[t];
+      if (losses_within(losses, table.targets).empty()) return;
+      for (std::uint32_t r = 0; r < table.rows.size(); ++r)
+        offer_row(static_cast<std::uint32_t>(t), table.first_source + r,
+                  [&](std::uint32_t index) { return table.targets.begin + table.offsets[index]; });
+    });
+  }
+  return lowest.places(tables.size());
+}
+
+}  // namespace
+
+void draw_ranks(const Loss& loss, random::Stream& stream, std::vector<std::uint32_t>& ranks) {
+  const std::size_t first = ranks.size();
+  ranks.resize(first + loss.count);
+  std::uint32_t* const drawn = ranks.data() + first;
+  if (loss.count == loss.degree) {
+    for (std::uint32_t k = 0; k < loss.count; ++k) stream(), drawn[k] = k;
+    return;
+  }
+  for (std::uint32_t k = 0; k < loss.count; ++k) {
+    // Of those that are left, drawn[i] - i lie before drawn[i].
+    const auto rank = static_cast<std::uint32_t>(stream.below(loss.degree - k));
+    std::uint32_t before = 0;
+    for (std::uint32_t width = std::bit_floor(k); width > 0; width /= 2) {
+      const std::uint32_t i = std::min(before + width, k) - 1;
+      before = drawn[i] - i <= rank ? i + 1 : before;
+    }
+    std::copy_backward(drawn + before, drawn + k, drawn + k + 1);
+    drawn[before] = rank + before;
+  }
+}
+
+Countdown::Countdown(std::span<const Loss> losses, std::uint32_t slots, random::Stream& stream)
+    : left_(slots), next_gap_(slots) {
+  for (const Loss& loss : losses) {
+    const std::size_t begin = gaps_.size();
+    draw_ranks(loss, stream, gaps_);
+    std::adjacent_difference(gaps_.begin() + begin, gaps_.end(), gaps_.begin() + begin);
+    gaps_.push_back(0);
+    left_[loss.slot] = gaps_[begin] + 1;
+    next_gap_[loss.slot] = static_cast<std::uint32_t>(begin + 1);
+  }
+}
+
+void Countdown::pass_over(const SynapseTable& table, std::span<Place> places) {
+  auto place = places.begin();
+  const std::uint16_t* const offsets = table.offsets.data();
+  std::uint32_t *const left = &left_[table.targets.begin],
+                *const next_gap = &next_gap_[table.targets.begin];
+  for (std::uint32_t r = 0; place != places.end(); ++r) {
+    const std::uint16_t *offset = offsets + table.rows[r].begin,
+                        *const end = offsets + table.rows[r].end;
+#pragma GCC unroll 4
+    for (; offset != end; ++offset) {
+      if (--left[*offset] != 0) [[likely]]
+        continue;
+      left[*offset] = gaps_[next_gap[*offset]++];
+      *place++ = {table.first_source + r, static_cast<std::uint32_t>(offset - offsets)};
+    }
+  }
+}
+
+LowestCandidates::LowestCandidates(std::span<const Loss> losses, std::uint32_t slots)
+    : limits_(slots), list_of_(slots) {
+  std::size_t room = 0;
+  for (const Loss& loss : losses) {
+    limits_[loss.slot] = UINT32_MAX;
+    list_of_[loss.slot] = static_cast<std::uint32_t>(lists_.size());
+    lists_.push_back({room, 0, loss.count});
+    room += std::min<std::size_t>(2 * std::size_t{loss.count}, loss.degree);
+  }
+  candidates_.resize(room);
+}
+
+void LowestCandidates::offer(std::uint32_t slot, const Candidate& candidate) {
+  Shortlist& list = lists_[list_of_[slot]];
+  candidates_[list.begin + list.size++] = candidate;
+  if (list.size / 2 < list.wanted) return;
+  cut(list);
+  limits_[slot] = candidates_[list.begin + list.size - 1].strength + 1;
+}
+
+void LowestCandidates::cut(Shortlist& list) {
+  if (list.size <= list.wanted) return;
+  const auto begin = candidates_.begin() + list.begin;
+  std::nth_element(begin, begin + list.wanted - 1, begin + list.size,
+                   [](const Candidate& a, const Candidate& b) {
+                     return a.strength != b.strength ? a.strength < b.strength : a.tie < b.tie;
+                   });
+  list.size = list.wanted;
+}
+
+std::vector<std::vector<Place>> LowestCandidates::places(std::size_t tables) {
+  PlacesByTable chosen(tables);
+  std::uint32_t highest = 0;
+  for (Shortlist& list : lists_) {
+    cut(list);
+    for (const Candidate& candidate : std::span(candidates_).subspan(list.begin, list.size)) {
+      chosen[candidate.table].push_back(candidate.place);
+      highest = std::max(highest, candidate.place.index);
+    }
+  }
+  candidates_ = {};
+  std::vector<Place> spare;
+  for (auto& own : chosen)
+    radix_sort(std::span(own), spare, highest, [](const Place& place) { return place.index; });
+  return chosen;
+}
+
+std::vector<std::vector<Place>> choose_losses(std::span<const SynapseTable> tables, End end,
+                                              std::span<const Loss> losses, bool weakest_first,
+                                              random::Stream& stream, int threads) {
+  const float one = std::ranges::max_element(tables, {}, &SynapseTable::size)->weight;
+  const auto all_tie = [&](const SynapseTable& table) {
+    return table.size == 0 || (table.weights.empty() && table.weight == one);
+  };
+  if (weakest_first && !std::ranges::all_of(tables, all_tie))
+    return weakest(tables, end, losses, stream(), threads);
+  return end == kPre ? random_from_sources(tables, losses, stream)
+                     : random_from_targets(tables, losses, stream, threads);
+}
+
+}  // namespace espalier::simulator
