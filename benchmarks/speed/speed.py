@@ -2,11 +2,9 @@
 
 import argparse
 import json
-import shutil
 import sqlite3
 import subprocess
 import sys
-from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 from itertools import pairwise
@@ -14,38 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from denoising_workload import beside_brian2
-from kit import BINARY, ROOT, read_table
+from dense import busy, changes, cortex, dense_growth, grown_memory, microcircuit
+from kit import ROOT, read_table
+from runs import HERE, OUT, WORK, espalier, simulation, variant
 from timing import Usage, cpu_name, in_turn, measure, print_row, seconds, time_ratios
 
-HERE = Path(__file__).resolve().parent
-WORK = ROOT / "build/benchmarks/speed"
-OUT = WORK / "out"
 TWO_POPULATIONS = ROOT / "tests/reference/two_populations/spec.json"
 BALANCED = ROOT / "tests/reference/balanced_network/spec.json"
-MICROCIRCUIT_NEST_HZ = {
-    "L23E": 0.903, "L23I": 2.965, "L4E": 4.414, "L4I": 5.876,
-    "L5E": 7.569, "L5I": 8.633, "L6E": 1.105, "L6I": 7.829,
-}  # fmt: skip
-
-
-def espalier(command: str, spec: Path, threads: int = 1, simd: str = "", **values: float) -> Usage:
-    shutil.rmtree(OUT, ignore_errors=True)
-    words = [BINARY, command, spec, "--out", OUT, "--threads", threads]
-    for name, value in values.items():
-        words += ["--set", f"{name}={value}"]
-    return measure(words, env={"ESPALIER_SIMD": simd} if simd else None)
-
-
-def simulation(spec: Path, **options: Any) -> Callable[[], Usage]:
-    return partial(espalier, "simulate", spec, **options)
-
-
-def variant(spec: Path, name: str, change: Callable[[Any], object]) -> Path:
-    content = json.loads(spec.read_text(encoding="utf-8"))
-    change(content)
-    path = WORK / f"{name}.json"
-    path.write_text(json.dumps(content), encoding="utf-8")
-    return path
 
 
 def yardstick(rounds: int) -> None:
@@ -71,10 +44,9 @@ def rewiring(rounds: int) -> None:
 
     def seconds_a_change(size: int) -> float:
         still = espalier("simulate", HERE / "churn.json", size=size, nu=0)
-        busy = espalier("simulate", HERE / "churn.json", size=size)
+        churning = espalier("simulate", HERE / "churn.json", size=size)
         counts = [0, *read_table(OUT / "trace.csv")["synapses.any"]]
-        changes = sum(abs(b - a) for a, b in pairwise(counts))
-        return (busy.wall_s - still.wall_s) / changes
+        return (churning.wall_s - still.wall_s) / sum(abs(b - a) for a, b in pairwise(counts))
 
     costs = [(seconds_a_change(100_000), seconds_a_change(10_000)) for _ in range(rounds)]
     what = "a synapse made or deleted: time at 100,000 neurons over that at 10,000"
@@ -190,21 +162,6 @@ def silence(rounds: int) -> None:
     print_row("a silent network: time over an active one's", time_ratios(quiet, active), "≤ 1")
 
 
-def microcircuit(_: int) -> None:
-    spec = ROOT / "examples/microcircuit-fixed.json"
-    built = espalier("simulate", spec, threads=2, seconds=0.001)
-    whole = espalier("simulate", spec, threads=2, seconds=5.5)
-    trace = read_table(OUT / "trace.csv")
-    settled = trace["time_s"] > 0.5
-    ours = {name: trace[f"spike_rate_hz.{name}"][settled].mean() for name in MICROCIRCUIT_NEST_HZ}
-    miss = max(abs(ours[name] / hz - 1) for name, hz in MICROCIRCUIT_NEST_HZ.items())
-    print_row("the full microcircuit, two threads: seconds to build", [built.wall_s], "≤ 20")
-    print_row("its seconds for a simulated one", [(whole.wall_s - built.wall_s) / 5.5], "≤ 3")
-    print_row("its memory, in GB", [whole.peak_bytes / 1e9], "< 4")
-    note = ", ".join(f"{hz:.2f}" for hz in ours.values()) + " Hz"
-    print_row("the largest miss of NEST's eight rates, in %", [100 * miss], "≤ 10", note)
-
-
 def main() -> None:
     every = (
         yardstick,
@@ -218,7 +175,12 @@ def main() -> None:
         campaign,
         memory,
         silence,
+        grown_memory,
+        changes,
+        dense_growth,
+        busy,
         microcircuit,
+        cortex,
     )
     workloads = {workload.__name__: workload for workload in every}
     parser = argparse.ArgumentParser("./dev bench", description=__doc__)

@@ -13,9 +13,10 @@ Circuit::Circuit(Network description, std::uint64_t root_seed, const Options& op
       spike_counts(network.populations.size()),
       layout(network),
       simd(chosen_simd()),
-      threads(std::max(1, std::min(options.threads,
-                                   static_cast<int>(layout.slots() /
-                                                    std::max(kBlock, options.min_neurons_per_thread))))),
+      threads(std::max(
+          1, std::min(options.threads,
+                      static_cast<int>(layout.slots() /
+                                       std::max(kBlock, options.min_neurons_per_thread))))),
       first_release_draws(options.first_release_draws),
       places(draw_places(network, seed)),
       rewirer(network, layout, places, growth, recorders),

@@ -133,8 +133,8 @@ class Simulation::Engine {
 };
 
 Simulation::Simulation(const Network& network, std::uint64_t seed, const Options& options)
-    : engine_(std::make_unique<Engine>(
-          std::make_unique<Circuit>(checked(network), seed, options), options)) {
+    : engine_(std::make_unique<Engine>(std::make_unique<Circuit>(checked(network), seed, options),
+                                       options)) {
   std::vector<std::size_t> all(network.connections.size());
   std::iota(all.begin(), all.end(), 0);
   engine_->circuit->connect(all, engine_->cancel);
@@ -339,7 +339,9 @@ void Simulation::for_each_fixed_synapse(std::size_t connection,
   if (const auto set = engine_->circuit->learner.set_of(false, connection))
     return for_each_plastic_synapse(*set, [&](const Synapse& synapse, float) { visit(synapse); });
   const Circuit& c = *engine_->circuit;
-  c.projections.at(connection).for_each([&](const Link& link) { visit(synapse_of(link, c.layout)); });
+  c.projections.at(connection).for_each([&](const Link& link) {
+    visit(synapse_of(link, c.layout));
+  });
 }
 
 void Simulation::for_each_plastic_synapse(

@@ -86,7 +86,8 @@ void save_circuit(const Circuit& circuit, Inbox& inbox, std::ostream& out) {
   transfer_state(archive, unchanged, inbox);
 }
 
-std::unique_ptr<Circuit> load_circuit(std::istream& in, const Network& wanted, const Options& options) {
+std::unique_ptr<Circuit> load_circuit(std::istream& in, const Network& wanted,
+                                      const Options& options) {
   Archive archive(in);
   Network saved;
   std::uint64_t seed = 0;

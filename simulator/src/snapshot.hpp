@@ -11,6 +11,7 @@ namespace espalier::simulator {
 void save_circuit(const Circuit& circuit, Inbox& inbox, std::ostream& out);
 
 /// The circuit as it was saved. Throws BadSnapshot, also where it could not go on as `wanted`.
-std::unique_ptr<Circuit> load_circuit(std::istream& in, const Network& wanted, const Options& options);
+std::unique_ptr<Circuit> load_circuit(std::istream& in, const Network& wanted,
+                                      const Options& options);
 
 }  // namespace espalier::simulator

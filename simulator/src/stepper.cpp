@@ -5,6 +5,7 @@
 #include "balance.hpp"
 #include "flush_denormals.hpp"
 #include "parallel.hpp"
+#include "synapses/delivery.hpp"
 
 namespace espalier::simulator {
 namespace {
@@ -78,26 +79,22 @@ void Stepper::form_team() {
 }
 
 bool Stepper::should_queue() const {
-  return tables_.size() <= UINT16_MAX &&
-         (delivery_ == Delivery::quickest ? pays_to_queue(tables_) : delivery_ == Delivery::when_due);
+  return delivery_ == Delivery::quickest ? DueDelivery::pays(tables_, circuit_.inbox)
+                                         : delivery_ == Delivery::when_due;
 }
 
 void Stepper::add_queued_to(Inbox& inbox) const {
-  if (!queueing_.value_or(false)) return;
+  if (!queue_) return;
   parallel_for(workers_.size(), team_.threads(), [&](std::size_t w) {
     const FlushDenormals flush;
-    for (std::size_t row = 0; row < workers_[w].due.size(); ++row)
-      share_kernels.add[circuit_.simd](workers_[w].due[row], tables_.data(),
-                                       inbox.rows_from(0)[row], workers_[w].own);
+    queue_->finish(w, workers_[w].own, circuit_.now, inbox);
   });
 }
 
 void Stepper::deliver_queued() {
   add_queued_to(circuit_.inbox);
-  if (queueing_.value_or(false))
-    for (Worker& worker : workers_)
-      for (auto& shares : worker.due) shares.clear();
-  queueing_.reset();
+  queue_.reset();
+  delivery_chosen_ = false;
 }
 
 void Stepper::divide(std::span<const std::uint32_t> borders) {
@@ -120,7 +117,7 @@ void Stepper::divide(std::span<const std::uint32_t> borders) {
 }
 
 void Stepper::balance() {
-  if (queueing_.value_or(false)) deliver_queued();
+  if (queue_) deliver_queued();
   std::vector<std::uint32_t> borders = {0};
   std::vector<double> busy_s;
   for (Worker& worker : workers_) {
@@ -144,19 +141,16 @@ void Stepper::run_to(Step end, bool close_growth, const std::vector<bool>& recor
     if (plastic_.empty() && std::ssize(workers_) != team_.threads()) form_team();
     if (balance_at_ <= circuit_.now) balance();
     // A team that stalls must be noticed soon.
-    const Step stop = std::min({end, balance_at_,
-                                team_.threads() == 1 ? end : circuit_.now + 64 * slice_steps_});
+    const Step stop =
+        std::min({end, balance_at_, team_.threads() == 1 ? end : circuit_.now + 64 * slice_steps_});
     run_stretch(stop, close_growth && stop == end, recorded, spikes);
   } while (circuit_.now < end);
 }
 
 void Stepper::run_stretch(Step end, bool close_growth, const std::vector<bool>& recorded,
                           std::vector<Spike>& spikes) {
-  if (!queueing_) {
-    queueing_ = should_queue();
-    delivered_until_ = circuit_.now + circuit_.inbox.length();
-    for (Worker& worker : workers_) worker.due.resize(*queueing_ ? circuit_.inbox.length() : 0);
-  }
+  if (!std::exchange(delivery_chosen_, true) && should_queue())
+    queue_.emplace(tables_, circuit_.inbox, circuit_.now, slice_steps_, workers_.size(), circuit_.simd);
   const double start_s = team_.most() > 1 ? omp_get_wtime() : 0;
   if (team_.threads() == 1) {
     work(0, 1, end, close_growth, recorded, spikes, [] {});
@@ -192,7 +186,7 @@ template <class Wait>
 void Stepper::work(std::size_t first_worker, std::size_t worker_stride, Step end, bool close_growth,
                    const std::vector<bool>& recorded, std::vector<Spike>& spikes, Wait wait) {
   const FlushDenormals flush;
-  const bool timed = balance_at_ != kNever, queueing = queueing_.value_or(false);
+  const bool timed = balance_at_ != kNever;
   const auto for_own = [&](auto task) {
     for (std::size_t w = first_worker; w < workers_.size(); w += worker_stride) {
       const double start_s = timed ? omp_get_wtime() : 0;
@@ -205,18 +199,18 @@ void Stepper::work(std::size_t first_worker, std::size_t worker_stride, Step end
   Step row = circuit_.now % length;
   std::size_t turn = 0;
   for (Step now = circuit_.now; now < end; turn ^= 1) {
-    const int steps = static_cast<int>(std::min({Step{slice_steps_}, end - now, length - row}));
-    // Once the ring is empty its first rows serve for all steps, and so stay in the cache.
-    float* const inbox = ring[queueing && now >= delivered_until_ ? 0 : row];
+    const Step rows_left = queue_ ? queue_->window_end(now) - now : length - row;
+    const int steps = static_cast<int>(std::min({Step{slice_steps_}, end - now, rows_left}));
     for_own([&](Worker& worker) {
-      if (queueing) add_due(worker, row, steps, inbox);
+      float* const inbox =
+          queue_ ? queue_->rows_for(&worker - workers_.data(), worker.own, now) : ring[row];
       if (!plastic_.empty()) transmit_plastic(worker, now + 1, inbox);
       advance_neurons(worker, now, steps, inbox, turn);
     });
     wait();
     for_own([&](Worker& worker) {
       gather_spikes(worker, steps, turn);
-      queueing ? queue_spikes(worker, row) : deliver(worker, ring + row);
+      queue_ ? queue_spikes(worker, now) : deliver(worker, ring + row);
       if (!plastic_.empty()) learn(worker, now + 1);
     });
     if (first_worker == 0 && !recorded.empty())
@@ -224,7 +218,7 @@ void Stepper::work(std::size_t first_worker, std::size_t worker_stride, Step end
         if (const NeuronId neuron = circuit_.layout.neuron(slot); recorded[neuron.population])
           spikes.push_back({now + step + 1, neuron});
     now += steps;
-    row = row + steps == length ? 0 : row + steps;
+    row = row + steps >= length ? 0 : row + steps;
   }
   if (!close_growth) return;
   for_own([&](Worker& worker) {
@@ -301,7 +295,8 @@ void Stepper::send_spikes(const Worker& worker, Prefetch prefetch, Send send) co
   std::size_t indexed = prefetch_ ? 0 : spikes.size(), fetched = indexed;
   for (std::size_t i = 0; i < spikes.size(); ++i) {
     for (; indexed < std::min(i + 8, spikes.size()); ++indexed)
-      for (const auto table : outputs(indexed)) prefetch_index(*tables_[table], spikes[indexed].slot);
+      for (const auto table : outputs(indexed))
+        prefetch_index(*tables_[table], spikes[indexed].slot);
     for (; fetched < std::min(i + 3, spikes.size()); ++fetched)
       for (const auto table : outputs(fetched)) prefetch(*tables_[table], spikes[fetched].slot);
     for (const auto table : outputs(i)) send(table, spikes[i]);
@@ -314,21 +309,13 @@ void Stepper::deliver(const Worker& worker, float* const* rows) const {
   });
 }
 
-void Stepper::queue_spikes(Worker& worker, std::size_t row) const {
-  const auto queue = share_kernels.queue[circuit_.simd];
-  send_spikes(worker, prefetch_delays, [&](std::uint32_t table, SliceSpike spike) {
-    queue(*tables_[table], static_cast<std::uint16_t>(table), spike.slot, worker.due,
-          row + spike.step);
-  });
-}
-
-void Stepper::add_due(Worker& worker, std::size_t row, int steps, float* inbox) const {
-  for (int step = 0; step < steps; ++step) {
-    auto& shares = worker.due[row + step];
-    share_kernels.add[circuit_.simd](shares, tables_.data(), inbox + step * circuit_.inbox.stride(),
-                                     worker.own);
-    shares.clear();
-  }
+void Stepper::queue_spikes(const Worker& worker, Step now) {
+  const std::size_t own = &worker - workers_.data();
+  send_spikes(
+      worker, [](const SynapseTable& /*table*/, std::uint32_t /*source*/) {},
+      [&, &queue = *queue_](std::uint32_t table, SliceSpike spike) {
+        queue.send(own, table, spike.slot, now + spike.step);
+      });
 }
 
 }  // namespace espalier::simulator

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "circuit.hpp"
-#include "synapses/delivery.hpp"
+#include "synapses/due_delivery.hpp"
 #include "team_size.hpp"
 
 namespace espalier::simulator {
@@ -16,8 +16,7 @@ namespace espalier::simulator {
 /// Cores differ in speed and neurons in cost, so the ranges follow the threads' measured times.
 /// Plastic synapses are laid out by range, and hold them fixed.
 ///
-/// In a large network with drawn delays, spikes are not delivered at once but queued as shares of
-/// rows. Those point into the tables, so call deliver_queued() before any table changes.
+/// In a large network with drawn delays, spikes are not delivered at once but queued in a DueDelivery, so call deliver_queued() before any table changes.
 class Stepper {
  public:
   /// It depends on the circuit's delays and connections: make a new one when they change.
@@ -47,7 +46,6 @@ class Stepper {
     double cpu_s = 0;   // Of the thread with this number, in the last stretch.
     std::vector<Piece> pieces;
     std::vector<std::vector<std::uint32_t>> outputs;  // By source population: tables that reach it.
-    ShareRing due;
     std::vector<Firing> firings;
     std::vector<SliceSpike> sorted;
     std::vector<std::uint32_t> fired;  // Its slots, for plastic synapses.
@@ -74,8 +72,7 @@ class Stepper {
   template <class Prefetch, class Send>
   void send_spikes(const Worker& worker, Prefetch prefetch, Send send) const;
   void deliver(const Worker& worker, float* const* rows) const;
-  void queue_spikes(Worker& worker, std::size_t row) const;
-  void add_due(Worker& worker, std::size_t row, int steps, float* inbox) const;
+  void queue_spikes(const Worker& worker, Step now);
   void transmit_plastic(const Worker& worker, Step step, float* row) const;
   void learn(Worker& worker, Step step) const;
 
@@ -83,8 +80,8 @@ class Stepper {
   TeamSize& team_;
   Delivery delivery_;
   bool prefetch_;
-  std::optional<bool> queueing_;  // Chosen anew whenever nothing is queued.
-  Step delivered_until_ = 0;      // No row of the inbox for a later step holds anything.
+  bool delivery_chosen_ = false;  // It is chosen anew after each change.
+  std::optional<DueDelivery> queue_;
   int slice_steps_;
   std::vector<Worker> workers_;
   Step balance_at_ = kNever;

@@ -7,8 +7,8 @@ namespace espalier::simulator {
 /// How many threads to use, on a machine that other programs share.
 ///
 /// Threads wait for each other in every slice, so one that has lost its core stalls all the others.
-/// When a team gets fewer cores than it has threads, a smaller one is tried, and kept for a while if
-/// it is quicker. Results do not depend on any of this.
+/// When a team gets fewer cores than it has threads, a smaller one is tried, and kept for a while
+/// if it is quicker. Results do not depend on any of this.
 class TeamSize {
  public:
   explicit TeamSize(int most) : most_(most), threads_(most) {}

@@ -9,7 +9,9 @@ from comparison import CASES, REFERENCE, compare
 RUNS = [
     (case, simd)
     for case in CASES
-    for simd in (["avx2"] if case in ("microcircuit", "dense_growth") else ["avx512", "avx2", "portable"])
+    for simd in (
+        ["avx2"] if case in ("microcircuit", "dense_growth") else ["avx512", "avx2", "portable"]
+    )
 ]
 
 

@@ -5,3 +5,4 @@ foreach(reader spec snapshot)
   target_compile_definitions(fuzz_${reader} PRIVATE
                              ESPALIER_FUZZ_SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/seeds")
 endforeach()
+target_include_directories(fuzz_snapshot PRIVATE ${PROJECT_SOURCE_DIR}/experiments/run/src)

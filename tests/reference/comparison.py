@@ -107,7 +107,14 @@ def dense_growth(folder: Path, nest: Path) -> Iterator[Figure]:
 
 CASES: dict[str, Callable[[Path, Path], Iterator[Figure]]] = {
     case.__name__: case
-    for case in (single_neurons, growth_curves, balanced_network, two_populations, microcircuit, dense_growth)
+    for case in (
+        single_neurons,
+        growth_curves,
+        balanced_network,
+        two_populations,
+        microcircuit,
+        dense_growth,
+    )
 }
 
 

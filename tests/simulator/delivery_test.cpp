@@ -57,9 +57,9 @@ TEST_CASE("delivery when due gives the bits of delivery at once, on any threads"
   const Network network = GENERATE(busy_network(), crowded_network());
   const std::string at_once = state_after_events(network, {.delivery = Delivery::at_once});
   CHECK((state_after_events(network, {.delivery = Delivery::when_due}) == at_once));
-  CHECK((state_after_events(
-             network, {.threads = 3, .min_neurons_per_thread = 16, .delivery = Delivery::when_due}) ==
-         at_once));
+  CHECK((state_after_events(network, {.threads = 3,
+                                      .min_neurons_per_thread = 16,
+                                      .delivery = Delivery::when_due}) == at_once));
 }
 
 TEST_CASE("each synapse's weight arrives after its own delay, whatever thread owns its target") {
@@ -70,8 +70,8 @@ TEST_CASE("each synapse's weight arrives after its own delay, whatever thread ow
                                           {still_element("dendrite", 0)})}};
     network.populations[0].params = {{"V_m", 0.0}};
     network.populations[1].model = "iaf_psc_delta";
-    network.populations[1].params = {{"tau_m", 1e12}, {"E_L", 0.0}, {"V_m", 0.0},
-                                     {"V_reset", 0.0}, {"V_th", 1e6}};
+    network.populations[1].params = {
+        {"tau_m", 1e12}, {"E_L", 0.0}, {"V_m", 0.0}, {"V_reset", 0.0}, {"V_th", 1e6}};
     random::Stream stream(seed);
     Listed listed;
     const std::uint32_t targets = network.populations[1].size;
@@ -91,7 +91,8 @@ TEST_CASE("each synapse's weight arrives after its own delay, whatever thread ow
       simulation.advance_to(step);
       std::vector<double> expected(targets);
       for (const auto& synapse : listed.synapses)
-        if (1 + std::lround(synapse.delay_ms * 10) <= step) expected[synapse.target] += synapse.weight;
+        if (1 + std::lround(synapse.delay_ms * 10) <= step)
+          expected[synapse.target] += synapse.weight;
       RC_ASSERT(std::ranges::equal(simulation.neuron_states(1).v_mv, expected));
     }
   }));

@@ -14,7 +14,8 @@ Element growing(std::string name, double z, double growth_per_ms) {
 }
 
 /// Silent neurons, which therefore gain or lose elements at their growth rates.
-Network silent_pair(std::uint32_t senders, Element axon, std::uint32_t receivers, Element dendrite) {
+Network silent_pair(std::uint32_t senders, Element axon, std::uint32_t receivers,
+                    Element dendrite) {
   return {.dt_ms = 1,
           .populations = {cells("senders", senders, {std::move(axon)}),
                           cells("receivers", receivers, {std::move(dendrite)})},
@@ -52,7 +53,8 @@ TEST_CASE("the table holds just what the log says was made and not deleted") {
       simulation.change(network);
       simulation.advance_to(step);
       const auto held = grown(simulation);
-      RC_ASSERT(std::ranges::is_sorted(held, {}, [](auto& s) { return std::pair(s.source, s.target); }));
+      RC_ASSERT(
+          std::ranges::is_sorted(held, {}, [](auto& s) { return std::pair(s.source, s.target); }));
       RC_ASSERT(std::ranges::equal(sorted(held), logged));
     }
     std::istringstream in(saved(simulation));
@@ -65,8 +67,9 @@ TEST_CASE("the table holds just what the log says was made and not deleted") {
 TEST_CASE("many synapses are deleted uniformly, or the weakest of each neuron") {
   const bool at_pre = GENERATE(true, false), plastic = GENERATE(true, false);
   // Each hub has a synapse with each of 20 partners, and loses 7 in one rewiring.
-  Network network = at_pre ? silent_pair(500, growing("axon", 0, -7), 20, still_element("dendrite", 0))
-                           : silent_pair(20, still_element("axon", 0), 500, growing("dendrite", 0, -7));
+  Network network =
+      at_pre ? silent_pair(500, growing("axon", 0, -7), 20, still_element("dendrite", 0))
+             : silent_pair(20, still_element("axon", 0), 500, growing("dendrite", 0, -7));
   network.connections = {{.from = 0, .to = 1, .weight = Uniform{1, 2}, .prunable_as = 0}};
   if (plastic) network.rewiring->types[0].plasticity = Plasticity{.short_term = ShortTerm{}};
   const auto hub = [&](const Synapse& s) { return (at_pre ? s.source : s.target).index; };
@@ -93,7 +96,8 @@ TEST_CASE("many synapses are deleted uniformly, or the weakest of each neuron") 
 }
 
 TEST_CASE("large batches onto over 65,536 neurons give the same bits on any threads") {
-  Network network = silent_pair(60, growing("axon", 4000, -500), 66'000, growing("dendrite", 4, -1));
+  Network network =
+      silent_pair(60, growing("axon", 4000, -500), 66'000, growing("dendrite", 4, -1));
   SynapseType& type = network.rewiring->types[0];
   type.weight = Uniform{1, 2};
   type.delay_ms = Uniform{1, 6};
@@ -164,9 +168,13 @@ TEST_CASE("scaled weights are those of a new draw, and need none") {
 TEST_CASE("a narrow kernel without multapses gives the chances of drawing one after another") {
   // Twelve sources on a line, of which each target takes 8. Nearly all draws repeat a near one.
   constexpr std::uint32_t kSources = 12, kTaken = 8, kTargets = 20'000;
-  Network network{.populations = {cells("sources", kSources), cells("targets", kTargets)},
-                  .connections = {{.from = 0, .to = 1, .rule = FixedIndegree{kTaken}, .multapses = false,
-                                   .kernel = DistanceKernel{DistanceKernel::Shape::exponential, 1}}}};
+  Network network{
+      .populations = {cells("sources", kSources), cells("targets", kTargets)},
+      .connections = {{.from = 0,
+                       .to = 1,
+                       .rule = FixedIndegree{kTaken},
+                       .multapses = false,
+                       .kernel = DistanceKernel{DistanceKernel::Shape::exponential, 1}}}};
   std::vector<Point> line;
   for (double x = 0; line.size() < kSources; ++x) line.push_back({x, 0, 0});
   network.populations[0].positions = line;
@@ -178,14 +186,16 @@ TEST_CASE("a narrow kernel without multapses gives the chances of drawing one af
     double left = 0;
     for (int n = 0; n < int{kSources}; ++n) left += (set >> n & 1) == 0 ? std::exp(-n) : 0;
     for (int n = 0; n < int{kSources}; ++n)
-      if ((set >> n & 1) == 0) chance_of_set[set | 1 << n] += chance_of_set[set] * std::exp(-n) / left;
+      if ((set >> n & 1) == 0)
+        chance_of_set[set | 1 << n] += chance_of_set[set] * std::exp(-n) / left;
     chances.push_back(std::popcount(set) == kTaken ? chance_of_set[set] : 0);
   }
   std::vector<std::vector<Synapse>> drawn;
   for (const bool first_release : {false, true}) {
     drawn.push_back(fixed(Simulation(network, 1, {.first_release_draws = first_release})));
     std::vector<unsigned> sets(kTargets);
-    for (const auto& synapse : drawn.back()) sets[synapse.target.index] |= 1U << synapse.source.index;
+    for (const auto& synapse : drawn.back())
+      sets[synapse.target.index] |= 1U << synapse.source.index;
     std::vector<double> counts(chances.size());
     for (const auto set : sets) ++counts[set];
     CHECK(drawn.back().size() == std::size_t{kTaken} * kTargets);

@@ -50,7 +50,9 @@ class Result:
         if self._is_campaign and (self.folder / "best" / path.name).exists():
             return read_table(self.folder / "best" / path.name)
         if name == "synapses" and self._packed_synapses:
-            return named_synapses(*_core.read_packed(self._packed_synapses, None, None), self._sizes)
+            return named_synapses(
+                *_core.read_packed(self._packed_synapses, None, None), self._sizes
+            )
         present = ", ".join(sorted(file.stem for file in self.folder.glob("*.csv"))) or "none"
         raise FileNotFoundError(
             f"this result has no {path.name}; its tables are: {present}. "
@@ -78,7 +80,9 @@ class Result:
         A row is a source and a column a target: of the named population, or of all in their order.
         """
         packed = self._packed_synapses
-        synapses = _core.read_packed(packed, source, target)[1] if packed else self.table("synapses")
+        synapses = (
+            _core.read_packed(packed, source, target)[1] if packed else self.table("synapses")
+        )
         return sparse_wiring(synapses, self._sizes, source, target, count)
 
     def spike_trains(self, population: str) -> list[Any]:

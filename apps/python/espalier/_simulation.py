@@ -4,8 +4,6 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from . import _core
 from ._arguments import SpecSource, read_spec, thread_count
 from ._tables import Table, check_name, named_synapses, sparse_wiring

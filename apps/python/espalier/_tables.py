@@ -76,7 +76,9 @@ def sparse_wiring(
     indices, shape = [], []
     for end, chosen in (("source", source), ("target", target)):
         populations = synapses[f"{end}_population"]
-        labels = {name: name if populations.dtype.kind == "U" else k for k, name in enumerate(sizes)}
+        labels = {
+            name: name if populations.dtype.kind == "U" else k for k, name in enumerate(sizes)
+        }
         if chosen is not None:
             check_name("population", chosen, sizes)
             keep &= populations == labels[chosen]

@@ -1,9 +1,9 @@
 #include "bindings.hpp"
-#include "synapse_columns.hpp"
 #include "espalier/cli/main.hpp"
 #include "espalier/experiments/cores.hpp"
 #include "espalier/experiments/optimizee.hpp"
 #include "espalier/experiments/report.hpp"
+#include "synapse_columns.hpp"
 
 namespace espalier::python {
 namespace {

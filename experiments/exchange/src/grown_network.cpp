@@ -37,7 +37,8 @@ RunFacts read_run_facts(const std::filesystem::path& file) {
   try {
     const auto summary = nlohmann::json::parse(std::ifstream(file));
     return {summary.at("status"), summary.at("network_seed"), summary.at("time_s"),
-            summary.value("file_hashes", std::vector<std::string>()), summary.value("first_release_draws", true)};
+            summary.value("file_hashes", std::vector<std::string>()),
+            summary.value("first_release_draws", true)};
   } catch (const nlohmann::json::exception&) {
     refuse_changed(file);
   }
@@ -253,7 +254,8 @@ GrownNetwork load_grown_network(const std::filesystem::path& run_folder, int thr
   GrownNetwork result{spec.name(), facts.network_seed, scenario.duration_s,
                       simulator::Simulation(network_before(scenario, end + 1), facts.network_seed,
                                             {.threads = threads,
-                                             .max_grown_synapses = scenario.limits.max_synapses, .first_release_draws = facts.first_release_draws})};
+                                             .max_grown_synapses = scenario.limits.max_synapses,
+                                             .first_release_draws = facts.first_release_draws})};
   result.limits = scenario.limits;
   result.first_neuron = {0};
   for (const auto& population : result.network().populations) {
@@ -261,7 +263,8 @@ GrownNetwork load_grown_network(const std::filesystem::path& run_folder, int thr
   }
   FinalNeurons neurons = read_final_neurons(folder / simulating::kNeuronsFile, result.built);
   result.alive = std::move(neurons.alive);
-  result.grown = read_grown(folder, scenario.record.synapses, result.network(), neurons.grown_synapses);
+  result.grown =
+      read_grown(folder, scenario.record.synapses, result.network(), neurons.grown_synapses);
 
   if (neurons.moved) {
     result.warnings.emplace_back(

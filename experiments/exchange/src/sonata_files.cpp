@@ -21,7 +21,8 @@ class EdgeIndex {
     constexpr std::uint64_t kRangesAtOnce = 1 << 25;
     const std::size_t nodes = first_range_.size() - 1;
     std::partial_sum(first_range_.begin(), first_range_.end(), first_range_.begin());
-    // The specification and libsonata have the first name. BMTK refuses an index without the second.
+    // The specification and libsonata have the first name. BMTK refuses an index without the
+    // second.
     for (const char* name : {"node_id_to_ranges", "node_id_to_range"}) {
       Hdf5Dataset of_nodes(file, at + name, Hdf5File::Type::uint64, nodes, 2);
       for (std::size_t node = 0; node < nodes; ++node) {

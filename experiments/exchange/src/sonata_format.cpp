@@ -149,7 +149,8 @@ void write_node_sets(const GrownNetwork& grown, const std::filesystem::path& fol
 }
 
 /// Returns how many there are.
-std::uint64_t write_sonata_synapses(const GrownNetwork& grown, const std::filesystem::path& folder) {
+std::uint64_t write_sonata_synapses(const GrownNetwork& grown,
+                                    const std::filesystem::path& folder) {
   const auto& network = grown.network();
   std::string table = "edge_type_id name origin model_template dynamics_params population\n";
   for (std::size_t group = 0; group < grown.groups(); ++group) {
@@ -240,8 +241,8 @@ simulator::Step steps_to_simulate(double duration_s, double dt_ms) {
 
 void warn_of_drawn_parameters(const GrownNetwork& grown, Format& format) {
   std::set<std::string> drawn;
-  for (std::size_t p = 0; p < grown.network().populations.size(); ++p) {
-    for (const auto& [name, value] : grown.network().populations[p].params) {
+  for (const auto& population : grown.network().populations) {
+    for (const auto& [name, value] : population.params) {
       if (!std::holds_alternative<double>(value)) drawn.insert(name);
     }
   }

@@ -101,8 +101,9 @@ void write_sonata_inputs(const GrownNetwork& grown, simulator::Step steps,
     if (!poisson) types.push_back(i);
     for (const auto& synapse : grown.built.input_synapses(i)) {
       if (poisson) types.push_back(i);
-      edges.push_back({static_cast<std::uint32_t>(types.size() - 1), grown.number_of(synapse.target), 0, synapse.weight,
-                time_ms_at(synapse.delay_steps, network.dt_ms)});
+      edges.push_back({static_cast<std::uint32_t>(types.size() - 1),
+                       grown.number_of(synapse.target), 0, synapse.weight,
+                       time_ms_at(synapse.delay_steps, network.dt_ms)});
     }
   }
   write_edges(folder / "input_edges.h5", "inputs", types.size(), grown.first_neuron.back(),

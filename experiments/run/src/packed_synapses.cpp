@@ -177,8 +177,9 @@ PackedSynapses read_packed_synapses(const std::filesystem::path& file) {
   try {
     const auto head = nlohmann::json::parse(line);
     if (const int format = head.at("format"); format != kPackedFormat) {
-      throw BadInput(fmt::format("{} has format {}, and this release reads {}; use a newer Espalier",
-                                 packed.origin, format, kPackedFormat));
+      throw BadInput(
+          fmt::format("{} has format {}, and this release reads {}; use a newer Espalier",
+                      packed.origin, format, kPackedFormat));
     }
     packed.dt_ms = head.at("dt_ms");
     for (const auto& one : head.at("populations"))

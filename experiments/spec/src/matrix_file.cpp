@@ -82,11 +82,10 @@ MatrixLayout find_layout(std::vector<TableRow> rows, char delimiter) {
     return cells;
   };
   const Cells after_corner(first->cells.begin() + 1, first->cells.end());
-  if (height == layout.width && height > 1 && !starts_with_number(*first) &&
-      (after_corner == first_column(1) || counts_up(after_corner))) {
-    layout.header = *first++;
-    layout.row_labels = true;
-  } else if (height == layout.width && first->cells == first_column(1)) {
+  const bool after_a_corner = height > 1 && !starts_with_number(*first);
+  if (height == layout.width &&
+      ((after_a_corner && (after_corner == first_column(1) || counts_up(after_corner))) ||
+       first->cells == first_column(1))) {
     layout.header = *first++;
     layout.row_labels = true;
   } else if (height == first->cells.size() + 1 && could_label(first->cells)) {

@@ -75,7 +75,8 @@ simulator::SynapseType read_synapse_type(const Field& field, const NetworkDraft&
   simulator::SynapseType type;
   read_keys(field, type, Ranges::simulator);
   if (field["pre"] || !field["pairs"])
-    type.pre = read_element_name(field["pre"].required("\"axon\", or list the sources in \"pairs\""), draft.network);
+    type.pre = read_element_name(
+        field["pre"].required("\"axon\", or list the sources in \"pairs\""), draft.network);
   type.post = read_element_name(field["post"], draft.network);
   if (draft.regions.empty()) field.refuse("across_regions", "the network has no regions");
   type.pairs = read_pairs(field, type, draft);

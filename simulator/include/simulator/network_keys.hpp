@@ -399,8 +399,10 @@ std::string_view table(const SynapseType*, auto&& row) {
   using T = SynapseType;
   const auto end = [](auto name, auto help) { return Key(name, help).as("text").fixed(); };
   row(&T::name, Key());
-  row(&T::pre, end("pre", "The element that it binds on its source. Without one, each source that "
-                          "`pairs` name has axons to spare.").by_default("none"));
+  row(&T::pre, end("pre",
+                   "The element that it binds on its source. Without one, each source that "
+                   "`pairs` name has axons to spare.")
+                   .by_default("none"));
   row(&T::post, end("post", "The element that it binds on its target.").required("\"dendrite\""));
   row(&T::weight, weight_key());
   row(&T::delay_ms, delay_key());

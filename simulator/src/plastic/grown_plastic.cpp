@@ -83,7 +83,8 @@ std::vector<std::vector<Place>> GrownPlastic::weakest(End end, std::span<const L
       const std::uint64_t ends = std::uint64_t{link.target} << 16 | link.delay_steps;
       older = std::exchange(last, ends) == ends ? older + 1 : 0;
       if (const auto strength = strength_of(link.weight); lowest.may_take(slot, strength))
-        lowest.offer(slot, {strength, g, random::mix(row_salt + ends + (older << 44)), {source, place}});
+        lowest.offer(slot,
+                     {strength, g, random::mix(row_salt + ends + (older << 44)), {source, place}});
     });
   });
   return lowest.places(groups_.size());
@@ -91,7 +92,8 @@ std::vector<std::vector<Place>> GrownPlastic::weakest(End end, std::span<const L
 
 void GrownPlastic::remove(End end, std::span<const Loss> losses, bool weakest_first,
                           random::Stream& stream, std::span<Link> removed) {
-  const auto places = weakest_first ? weakest(end, losses, stream()) : by_chance(end, losses, stream);
+  const auto places =
+      weakest_first ? weakest(end, losses, stream()) : by_chance(end, losses, stream);
   auto link = removed.begin();
   std::vector<std::uint32_t> indices;
   for (std::size_t g = 0; g < groups_.size(); ++g) {

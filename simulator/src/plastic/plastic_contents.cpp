@@ -124,7 +124,8 @@ void PlasticSynapses::lay_out(const Contents& contents, Step now) {
   for (const auto [left, target, entry, share] : contents.flights) {
     const std::uint32_t own = entry == kGone ? place++ : place_of_entry[entry];
     if (entry == kGone) states_[own] = {target, 1, 0};
-    workers_[worker_of(target)].arrivals[(now + left) & ring_mask_].push_back({own, own + 1, share});
+    workers_[worker_of(target)].arrivals[(now + left) & ring_mask_].push_back(
+        {own, own + 1, share});
   }
   for (const auto [left, target, entry, share] : contents.echoes)
     workers_[worker_of(target)].echoes[(now + left) & ring_mask_].push_back(place_of_entry[entry]);
@@ -150,7 +151,9 @@ void PlasticSynapses::check(const Contents& all) const {
 }
 
 void PlasticSynapses::transfer_synapses(Archive& archive, Contents& all) const {
-  const auto extra = [&](Extra& x) { archive(x.x_slow, x.activity, x.delayed.y, x.delayed.y_slow); };
+  const auto extra = [&](Extra& x) {
+    archive(x.x_slow, x.activity, x.delayed.y, x.delayed.y_slow);
+  };
   if (archive.version < 3) {
     transfer_items(archive, all.synapses,
                    [&](Addition& x) { archive(x.target, x.source, x.weak_count, x.delay_steps); });

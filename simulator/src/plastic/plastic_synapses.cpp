@@ -122,7 +122,9 @@ void PlasticSynapses::insert(std::span<Addition> additions) {
 
   const std::size_t end = states_.size();
   for_each_column([&](auto& column) { column.resize(end + additions.size()); });
-  states_.insert(places, end, [&](auto k) { return State{additions[k].target, additions[k].magnitude}; });
+  states_.insert(places, end, [&](auto k) {
+    return State{additions[k].target, additions[k].magnitude};
+  });
   delays_.insert(places, end, [&](auto k) { return additions[k].delay_steps; });
   if (has_extras_) extras_.insert(places, end, [](auto /*k*/) { return Extra{}; });
   if (replaces_) weak_counts_.insert(places, end, [&](auto k) { return additions[k].weak_count; });
@@ -206,7 +208,8 @@ void PlasticSynapses::settle(Step now, int threads) {
     const auto own =
         std::span(target_starts_).first(worker.targets.end).subspan(worker.targets.begin);
     std::ranges::fill(own, 0);
-    for (const State& state : std::span(states_.data() + worker.begin(), states_.data() + worker.end()))
+    for (const State& state :
+         std::span(states_.data() + worker.begin(), states_.data() + worker.end()))
       ++target_starts_[state.target];
     std::exclusive_scan(own.begin(), own.end(), own.begin(), worker.begin());
     for_each_entry(worker, [places = places_.data()](auto entry, auto /*source*/, auto place) {

@@ -287,8 +287,7 @@ void PlasticSynapses::send(Worker& worker, Step step, std::uint32_t source, Plas
   const auto& starts = worker.run_starts.empty() ? worker.row_starts : worker.run_starts;
   Traveller spike{step, starts[source], starts[source + 1], share};
   if (!queue(worker, spike, until, worker.arrivals)) worker.travellers.push_back(spike);
-  if (stdp_.delay != Stdp::Delay::axonal)
-    worker.sent.push_back({begin, end, share});
+  if (stdp_.delay != Stdp::Delay::axonal) worker.sent.push_back({begin, end, share});
 }
 
 void PlasticSynapses::transmit(std::size_t worker_index, Step step, float* inbox_row,

@@ -52,13 +52,6 @@ void prefetch_row(const SynapseTable& table, std::uint32_t source) {
   }
 }
 
-void prefetch_delays(const SynapseTable& table, std::uint32_t source) {
-  if (table.delays_low.empty()) return;
-  const auto [begin, end] = table.row_of(source);
-  for (std::size_t i = begin; i < std::min<std::size_t>(end + 63, begin + 1024); i += 64)
-    __builtin_prefetch(&table.delays_low[i]);
-}
-
 void deliver_row(const SynapseTable& table, std::uint32_t source, float* const* rows,
                  SlotRange own) {
   const SynapseTable::Row row = table.row_of(source);
@@ -97,24 +90,6 @@ void deliver_row(const SynapseTable& table, std::uint32_t source, float* const* 
           return own.contains(first + offsets[i]) ? cell : nullptr;
         });
   }
-}
-
-bool pays_to_queue(std::span<const SynapseTable* const> tables) {
-  constexpr double kLeastMeanShare = 3;
-  double synapses = 0, scattered = 0, shares = 0;
-  for (const SynapseTable* table : tables) {
-    if (table->size == 0) continue;
-    const auto size = static_cast<double>(table->size);
-    const auto rows = static_cast<double>(table->rows.size());
-    // Few synapses have the longest delays.
-    const double delays =
-        1 + 0.5 * static_cast<double>(table->delay_range.longest - table->delay_range.shortest);
-    synapses += size;
-    scattered += table->sorted_by_delay() ? size : 0;
-    shares += table->delays_low.empty() || table->by_delay ? std::min(size, rows * delays) : size;
-  }
-  return scattered > synapses / 8 &&
-         synapses > kLeastMeanShare * shares;
 }
 
 }  // namespace espalier::simulator

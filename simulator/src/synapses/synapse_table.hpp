@@ -117,9 +117,9 @@ void find_places(SynapseTable::Row row, std::span<std::uint32_t> places, LiesBef
 void for_each_link(std::span<const SynapseTable> tables, SlotRange sources,
                    const std::function<void(const Link&)>& visit);
 
-/// Whether delays of this range spread a spike over more of the inbox than a core's cache holds.
-inline bool outgrows_cache(const Layout& layout, Step shortest_delay, Step longest_delay) {
-  return (longest_delay - shortest_delay) * layout.slots() * Step{sizeof(float)} >= Step{1} << 20;
+/// Whether such delays spread a spike over more of the inbox than a core's cache holds.
+inline bool outgrows_cache(const Layout& layout, Step longest_delay) {
+  return longest_delay * layout.slots() * Step{sizeof(float)} >= Step{1} << 20;
 }
 
 }  // namespace espalier::simulator

@@ -140,10 +140,12 @@ void merge_row(SynapseTable& table, Row& row, std::span<Link> links, MergeBuffer
   auto& [spare, keys, places] = buffers;
   const std::uint32_t first = table.targets.begin, width = table.targets.end - first;
   const std::uint32_t per_delay = table.sorted_by_delay() ? width : 0;
-  radix_sort(links, spare, table.delay_range.longest * per_delay + width - 1,
-             [=](const Link& link) { return link.delay_steps * per_delay + (link.target - first); });
+  radix_sort(
+      links, spare, table.delay_range.longest * per_delay + width - 1,
+      [=](const Link& link) { return link.delay_steps * per_delay + (link.target - first); });
   keys.clear();
-  for (const Link& link : links) keys.push_back(table.key_of(link.target - first, link.delay_steps));
+  for (const Link& link : links)
+    keys.push_back(table.key_of(link.target - first, link.delay_steps));
 
   const std::uint16_t* const offsets = table.offsets.data();
   const std::uint8_t* const delays = table.delays_low.data();
@@ -159,7 +161,8 @@ void merge_row(SynapseTable& table, Row& row, std::span<Link> links, MergeBuffer
     find([&](std::uint32_t i) { return table.key_of(offsets[i], table.delay_at(i)); });
 
   const auto insert = [&, &places = places](auto& column, auto value) {
-    if (!column.empty()) column.insert(places, row.end, [&](std::size_t k) { return value(links[k]); });
+    if (!column.empty())
+      column.insert(places, row.end, [&](std::size_t k) { return value(links[k]); });
   };
   insert(table.offsets, [=](const Link& link) { return link.target - first; });
   insert(table.weights, [](const Link& link) { return link.weight; });

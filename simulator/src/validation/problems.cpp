@@ -186,7 +186,8 @@ void check_type(const Checker& check, const SynapseType& type, const Network& ne
   for (const auto& [key, element] : {std::pair("pre", &type.pre), std::pair("post", &type.post)}) {
     if (element == &type.pre && type.pre.empty()) {
       if (type.pairs.empty())
-        check.report(key, "is missing; name the source's element, or list the sources in \"pairs\"");
+        check.report(key,
+                     "is missing; name the source's element, or list the sources in \"pairs\"");
       continue;
     }
     bool found = false;

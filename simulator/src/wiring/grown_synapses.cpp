@@ -39,25 +39,30 @@ GrownSynapses::GrownSynapses(const Network& network, std::size_t type, const Lay
 }
 
 void GrownSynapses::make_tables(const Network& network, const SynapseType& rules) {
-  std::set<std::size_t> ends;
-  SlotRange targets = {layout_->slots(), 0};
-  for (const auto& pair : pairs_) {
-    ends.insert({pair.from, pair.to});
-    targets = {std::min(targets.begin, layout_->first(pair.to)),
-               std::max(targets.end, layout_->slots_of(network, pair.to).end)};
-  }
+  constexpr std::size_t kMostPopulationsApart = 16;
+  std::set<std::size_t> ends, onto;
+  for (const auto& pair : pairs_) ends.insert({pair.from, pair.to}), onto.insert(pair.to);
   const DelaySampler delay(rules.delay_ms, network.dt_ms, rules.delay_ms_per_mm);
-  const bool by_delay =
-      outgrows_cache(*layout_, delay.shortest(), delay.longest(farthest_mm(network, ends)));
-  const std::uint32_t span = targets.end - targets.begin;
-  const std::uint32_t count = (span - 1) / SynapseTable::kMostTargets + 1;
-  const std::uint32_t width = padded((span - 1) / count + 1);
-  for (std::uint32_t slot = targets.begin; slot < targets.end; slot += width) {
-    SynapseTable& table = tables_.emplace_back(
-        network, *layout_, SlotRange{slot, std::min(targets.end, slot + width)}, by_delay);
-    table.first_source = sources_.begin;
-    table.rows.resize(sources_.end - sources_.begin);
+  const Step longest = delay.longest(farthest_mm(network, ends));
+  const bool by_delay = outgrows_cache(*layout_, longest);
+  // DueDelivery keeps one population's cells in the cache, if no table reaches beyond it.
+  const bool apart = by_delay && longest > delay.shortest() && onto.size() <= kMostPopulationsApart;
+  std::vector<SlotRange> ranges;
+  for (const auto p : onto) {
+    const SlotRange own = layout_->slots_of(network, p);
+    if (apart || ranges.empty()) ranges.push_back(own);
+    ranges.back().end = own.end;
   }
+  table_of_block_.resize(layout_->slots() / kBlock);
+  for (const auto [begin, end] : ranges)
+    for (std::uint32_t slot = begin; slot < end; slot += SynapseTable::kMostTargets) {
+      const SlotRange targets = {slot, std::min(end, slot + SynapseTable::kMostTargets)};
+      std::fill(table_of_block_.begin() + slot / kBlock, table_of_block_.begin() + padded(targets.end) / kBlock,
+                static_cast<std::uint16_t>(tables_.size()));
+      SynapseTable& table = tables_.emplace_back(network, *layout_, targets, by_delay);
+      table.first_source = sources_.begin;
+      table.rows.resize(sources_.end - sources_.begin);
+    }
 }
 
 void GrownSynapses::make_plastic(std::span<PlasticSynapses> groups) {
@@ -107,10 +112,7 @@ void GrownSynapses::merge(Repeats repeats, int threads, const OnChange& on_chang
   if (plastic_) {
     plastic_->insert(pending_);
   } else {
-    const SlotRange first = tables_[0].targets;
-    const auto table_of = [=, width = first.end - first.begin](const Link& link) {
-      return (link.target - first.begin) / width;
-    };
+    const auto table_of = [&](const Link& link) { return table_of_block_[link.target / kBlock]; };
     if (tables_.size() > 1) radix_sort(std::span(pending_), spare_, tables_.size() - 1, table_of);
     std::span<Link> rest = pending_;
     for (SynapseTable& table : tables_) {

@@ -35,7 +35,7 @@ std::span<const Loss> losses_within(std::span<const Loss> losses, SlotRange slot
 
 /// So many synapses take longer to pass over than threads take to start.
 int threads_for(std::span<const SynapseTable> tables, int threads) {
-  return tables[0].size > 100'000 ? threads : 1;
+  return std::ranges::max_element(tables, {}, &SynapseTable::size)->size > 100'000 ? threads : 1;
 }
 
 PlacesByTable random_from_targets(std::span<const SynapseTable> tables,
@@ -118,11 +118,11 @@ Countdown::Countdown(std::span<const Loss> losses, std::uint32_t slots, random::
 void Countdown::pass_over(const SynapseTable& table, std::span<Place> places) {
   auto place = places.begin();
   const std::uint16_t* const offsets = table.offsets.data();
-  std::uint32_t *const left = &left_[table.targets.begin],
-                *const next_gap = &next_gap_[table.targets.begin];
+  std::uint32_t *const left = &left_[table.targets.begin], *const next_gap =
+                                                               &next_gap_[table.targets.begin];
   for (std::uint32_t r = 0; place != places.end(); ++r) {
-    const std::uint16_t *offset = offsets + table.rows[r].begin,
-                        *const end = offsets + table.rows[r].end;
+    const std::uint16_t *offset = offsets + table.rows[r].begin, *const end =
+                                                                     offsets + table.rows[r].end;
 #pragma GCC unroll 4
     for (; offset != end; ++offset) {
       if (--left[*offset] != 0) [[likely]]

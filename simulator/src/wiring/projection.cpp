@@ -54,13 +54,13 @@ Projection::Projection(const Network& network, const Layout& layout, std::size_t
   const SlotRange targets = layout.slots_of(network, own.to);
   const DelaySampler delay(own.delay_ms, network.dt_ms, own.delay_ms_per_mm);
   const double reach_mm = own.delay_ms_per_mm > 0 ? farthest_mm(network, {own.from, own.to}) : 0;
-  DelayRange delays{delay.shortest(), delay.longest(reach_mm)};
+  std::uint16_t longest = delay.longest(reach_mm);
   if (const auto* listed = std::get_if<Listed>(&own.rule))
     for (const auto& entry : listed->synapses)
-      delays.include(delay.steps(entry.delay_ms), delay.steps(entry.delay_ms, reach_mm));
+      longest = std::max(longest, delay.steps(entry.delay_ms, reach_mm));
   // Plastic and prunable synapses move on to another table.
   const bool by_delay = !own.plasticity && !own.prunable_as &&
-                        outgrows_cache(layout, delays.shortest, delays.longest);
+                        outgrows_cache(layout, longest);
   for (std::uint32_t slot = targets.begin; slot < targets.end; slot += kTableTargets)
     tables_
         .emplace_back(network, layout, SlotRange{slot, std::min(targets.end, slot + kTableTargets)},
@@ -77,7 +77,8 @@ void Projection::place_targets(Draw draw) {
   });
   for (SynapseTable& table : tables_) {
     for (auto& row : table.rows) {
-      const auto begin = static_cast<std::uint32_t>(std::exchange(table.size, table.size + row.end));
+      const auto begin =
+          static_cast<std::uint32_t>(std::exchange(table.size, table.size + row.end));
       row = {begin, begin};
     }
     table.offsets.resize(table.size);
@@ -138,8 +139,8 @@ void Projection::draw_values(const Network& network, const Places& places, std::
     }
   };
   random::Stream sign_stream(seed, "sign");
-  const auto set = [&, share = connection.inhibitory_share](
-                       SynapseTable& table, std::size_t index, double weight, std::uint16_t steps) {
+  const auto set = [&, share = connection.inhibitory_share](SynapseTable& table, std::size_t index,
+                                                            double weight, std::uint16_t steps) {
     if (share > 0 && sign_stream.uniform() < share) weight = -weight;
     if (!table.weights.empty()) table.weights[index] = static_cast<float>(weight);
     table.set_delay(index, steps);

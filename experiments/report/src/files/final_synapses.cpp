@@ -80,8 +80,9 @@ void tally_table(const std::filesystem::path& file, std::span<const PagePopulati
     if (!type || !from || !to || !source || !target) continue;
     const float weight = plastic ? reader.number<float>(kWeight).value_or(NAN) : 0;
     if (!std::isfinite(weight)) continue;
-    const bool counted = tallies[*type].add({static_cast<std::uint32_t>(*from), *source},
-                                            {static_cast<std::uint32_t>(*to), *target}, populations);
+    const bool counted =
+        tallies[*type].add({static_cast<std::uint32_t>(*from), *source},
+                           {static_cast<std::uint32_t>(*to), *target}, populations);
     if (counted && plastic) tallies[*type].weights.push_back(weight);
   }
 }

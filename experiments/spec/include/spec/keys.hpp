@@ -87,8 +87,10 @@ std::string_view table(const Record*, auto&& row) {
   row(&T::neurons, Key("neurons", "`{\"E\": [0, 7]}` records those neurons' rates and elements.")
                        .named("neurons"));
   row(&T::synapse_log, Key("synapse_log", "Records each synapse that is made or deleted."));
-  row(&T::synapses, Key("synapses", "How the final grown synapses are written. `binary` is a twentieth of the size.")
-                        .one_of("csv binary none"));
+  row(&T::synapses,
+      Key("synapses",
+          "How the final grown synapses are written. `binary` is a twentieth of the size.")
+          .one_of("csv binary none"));
   return "record";
 }
 

@@ -177,10 +177,10 @@ class Simulation {
   void set_recorders(Recorders recorders);
 
   /// Goes on with other numbers: growth rules, neuron parameters, inputs, fixed connections (drawn
-  /// again from the same random numbers, unless their weights are only scaled) or the rewiring interval. A synapse type's weight and
-  /// delay reach the synapses made from now on, and a constant weight also those that had the old
-  /// one. Starting values have no effect. Throws InvalidNetwork for what find_problems_in_change()
-  /// finds.
+  /// again from the same random numbers, unless their weights are only scaled) or the rewiring
+  /// interval. A synapse type's weight and delay reach the synapses made from now on, and a
+  /// constant weight also those that had the old one. Starting values have no effect. Throws
+  /// InvalidNetwork for what find_problems_in_change() finds.
   void change(const Network& network);
   /// While rewiring is off, elements still grow, as in NEST, unless growth is off too.
   void set_rewiring(bool on);

@@ -72,7 +72,8 @@ std::vector<std::uint32_t> raster_rows(std::span<const PagePopulation> populatio
 PageJson read_raster(const std::filesystem::path& file,
                      std::span<const PagePopulation> populations);
 
-/// From synapses.csv or synapses.bin: for each type, the counts between populations and the degrees' histograms.
+/// From synapses.csv or synapses.bin: for each type, the counts between populations and the
+/// degrees' histograms.
 PageJson read_grown_synapses(const std::filesystem::path& file,
                              std::span<const PagePopulation> populations,
                              std::span<const std::string> types);

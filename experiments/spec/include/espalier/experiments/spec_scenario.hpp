@@ -27,7 +27,7 @@ struct Record {
   std::vector<std::size_t> spikes, voltage;  ///< Indices into Network::populations, in order.
   std::vector<simulator::NeuronId> neurons;  ///< Whose rate and elements to record, in order.
   bool synapse_log = false;                  ///< Each synapse that is made or deleted.
-  Synapses synapses = Synapses::csv;  ///< How the final grown ones are written.
+  Synapses synapses = Synapses::csv;         ///< How the final grown ones are written.
 };
 
 /// Some of a population's neurons: those listed, else those in the ball, else a share of them.
