@@ -2,7 +2,6 @@
 
 #include "balance.hpp"
 #include "flush_denormals.hpp"
-#include "parallel.hpp"
 
 namespace espalier::simulator {
 
@@ -19,6 +18,7 @@ Circuit::Circuit(Network description, std::uint64_t root_seed, const Options& op
                                        std::max(kBlock, options.min_neurons_per_thread))))),
       first_release_draws(options.first_release_draws),
       places(draw_places(network, seed)),
+      fixed(network, layout),
       rewirer(network, layout, places, growth, recorders),
       inbox(layout.slots(),
             std::any_of(network.populations.begin(), network.populations.end(), has_two_channels)),
@@ -29,8 +29,6 @@ Circuit::Circuit(Network description, std::uint64_t root_seed, const Options& op
   }
   for (std::size_t i = 0; i < network.inputs.size(); ++i)
     drives.emplace_back(network, i, places[network.inputs[i].to], seed, simd);
-  for (std::size_t c = 0; c < network.connections.size(); ++c)
-    projections.emplace_back(network, layout, c);
   for (std::size_t type = 0; type < rewirer.types().size(); ++type)
     if (const auto set = learner.set_of(true, type))
       rewirer.types()[type].make_plastic(learner.groups_of(*set));
@@ -38,38 +36,34 @@ Circuit::Circuit(Network description, std::uint64_t root_seed, const Options& op
 }
 
 void Circuit::connect(std::span<const std::size_t> connections, const std::atomic<bool>* cancel) {
-  parallel_for(connections.size(), threads, [&](std::size_t i) {
-    Projection& projection = projections[connections[i]];
-    projection = Projection(network, layout, connections[i]);
-    projection.build(network, places, {seed, first_release_draws, cancel});
-  });
+  fixed.draw(connections, places, {seed, first_release_draws, cancel}, threads);
 }
 
 void Circuit::adopt_connections() {
   constexpr auto kKept = GrownSynapses::Repeats::kept;
-  for (std::size_t c = 0; c < projections.size(); ++c) {
+  for (std::size_t c = 0; c < network.connections.size(); ++c) {
     const auto type = network.connections[c].prunable_as;
     const auto set = learner.set_of(false, c);
     if (!type && !set) continue;
-    if (set) learner.adopt(*set, projections[c]);
+    const Projection drawn = fixed.take(c);
+    if (set) learner.adopt(*set, drawn);
     if (type) {
       GrownSynapses& grown = rewirer.types()[*type];
       const GrownSynapses::OnChange untold;
-      projections[c].for_each([&](const Link& link) { grown.add(link, kKept, threads, untold); });
+      drawn.for_each([&](const Link& link) { grown.add(link, kKept, threads, untold); });
       grown.merge(kKept, threads, untold);
     }
-    projections[c] = Projection(network, layout, c);
   }
   for (auto& population : growth) population.add_bound_to_z();
   learner.start(threads);
 }
 
 void Circuit::restore(const Circuit& other) {
-  for (std::size_t c = 0; c < projections.size(); ++c)
+  for (std::size_t c = 0; c < network.connections.size(); ++c)
     if (network.connections[c] != other.network.connections[c] ||
-        projections[c].drawn_weight() != other.projections[c].drawn_weight() ||
+        fixed[c].drawn_weight() != other.fixed[c].drawn_weight() ||
         first_release_draws != other.first_release_draws)
-      projections[c] = other.projections[c];
+      fixed.copy(c, other.fixed, threads);
   first_release_draws = other.first_release_draws;
   if (network != other.network) network = other.network;
   rewiring_seed = other.rewiring_seed;
@@ -94,7 +88,7 @@ DelayRange Circuit::delay_range() const {
     for (const auto& table : tables)
       range.include(table.delay_range.shortest, table.delay_range.longest);
   };
-  for (const auto& projection : projections) include(projection.tables());
+  for (std::size_t c = 0; c < network.connections.size(); ++c) include(fixed[c].tables());
   for (std::size_t type = 0; type < rewirer.types().size(); ++type) {
     if (rewirer.types()[type].plastic()) continue;
     const SynapseType& rules = network.rewiring->types[type];

@@ -4,7 +4,7 @@
 #include "inputs/drive.hpp"
 #include "neurons.hpp"
 #include "plastic/learner.hpp"
-#include "wiring/projection.hpp"
+#include "wiring/fixed_synapses.hpp"
 #include "wiring/rewirer.hpp"
 
 namespace espalier::simulator {
@@ -45,7 +45,7 @@ struct Circuit {
   std::vector<Neurons> neurons;
   std::vector<Growth> growth;
   std::vector<Drive> drives;
-  std::vector<Projection> projections;
+  FixedSynapses fixed;
   Rewirer rewirer;
   Inbox inbox;
   Learner learner;

@@ -18,7 +18,6 @@ class Inbox {
   void reserve(Step steps, Step now);
 
   Step length() const { return length_; }
-  std::size_t width() const { return width_; }
   std::size_t stride() const { return stride_; }
   /// How far into a row the second channel begins.
   std::uint32_t second_channel() const { return slots_; }

@@ -41,7 +41,7 @@ class Simulation::Engine {
   /// To be called when delays, connections or growth rules have changed. Spikes that are queued
   /// must have been delivered before.
   void plan() {
-    stepper.emplace(*circuit, team, delivery_);
+    stepper.emplace(*circuit, team, balance_, delivery_);
     network_warnings.reset();
     growth_steps_ = std::numeric_limits<Step>::max();
     for (const auto& growth : circuit->growth)
@@ -128,6 +128,7 @@ class Simulation::Engine {
  private:
   std::uint64_t max_synapses_;
   Delivery delivery_;
+  LoadBalance balance_;
   Step growth_steps_ = 1, rewiring_steps_ = 0;
   std::vector<Spike> spikes_;
 };
@@ -204,7 +205,7 @@ void Simulation::change(const Network& network) {
   for (std::size_t k = 0; k < network.connections.size(); ++k)
     if (!network.connections[k].prunable_as && !network.connections[k].plasticity &&
         before.connections[k] != network.connections[k] &&
-        !c.projections[k].rescale(before.connections[k], network.connections[k]))
+        !c.fixed.rescale(k, before.connections[k]))
       changed.push_back(k);
   c.learner.change(before, network, c.now);
   c.connect(changed, engine_->cancel);
@@ -339,9 +340,9 @@ void Simulation::for_each_fixed_synapse(std::size_t connection,
   if (const auto set = engine_->circuit->learner.set_of(false, connection))
     return for_each_plastic_synapse(*set, [&](const Synapse& synapse, float) { visit(synapse); });
   const Circuit& c = *engine_->circuit;
-  c.projections.at(connection).for_each([&](const Link& link) {
+  c.fixed.with_whole(connection, [&](const Projection& whole) { whole.for_each([&](const Link& link) {
     visit(synapse_of(link, c.layout));
-  });
+  }); });
 }
 
 void Simulation::for_each_plastic_synapse(

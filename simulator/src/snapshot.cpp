@@ -66,8 +66,7 @@ void transfer_state(Archive& archive, Circuit& circuit, Inbox& inbox) {
   for (auto& neurons : circuit.neurons) neurons.transfer(archive);
   for (auto& growth : circuit.growth) growth.transfer(archive);
   for (auto& drive : circuit.drives) drive.transfer(archive);
-  for (std::size_t c = 0; c < circuit.projections.size(); ++c)
-    circuit.projections[c].transfer(archive, circuit.network.connections[c]);
+  circuit.fixed.transfer(archive);
   circuit.rewirer.transfer(archive);
   inbox.transfer(archive, circuit.now);
   circuit.learner.transfer(archive, circuit.now);

@@ -15,14 +15,17 @@ constexpr std::uint32_t kTileCells = 4096;
 
 /// Enough to average out the spikes of a slice, and few enough to follow a core that slows down.
 constexpr Step kSlicesToBalance = 32;
-/// Where spikes are queued, a move of the ranges must deliver them all.
-constexpr Step kQueuedSlicesToBalance = 512;
+/// A run that is shorter does not pay for merging its rows, and gives few spikes to divide them by.
+constexpr Step kStepsBeforeQueueing = 200;
+/// The time for which a choice of delivery holds, if nothing changes.
+constexpr Step kStepsToOrganize = 4096;
 
 }  // namespace
 
-Stepper::Stepper(Circuit& circuit, TeamSize& team, Delivery delivery)
+Stepper::Stepper(Circuit& circuit, TeamSize& team, LoadBalance& balance, Delivery delivery)
     : circuit_(circuit),
       team_(team),
+      load_balance_(balance),
       delivery_(delivery),
       plastic_(circuit.learner.working_groups()),
       drives_(circuit.neurons.size()),
@@ -38,63 +41,77 @@ Stepper::Stepper(Circuit& circuit, TeamSize& team, Delivery delivery)
   for (std::size_t i = 0; i < network.inputs.size(); ++i)
     drives_[network.inputs[i].to].push_back(&circuit.drives[i]);
   for (std::size_t c = 0; c < network.connections.size(); ++c)
-    for (const SynapseTable& table : circuit.projections[c].tables()) {
+    for (const SynapseTable& table : circuit.fixed[c].tables()) {
       if (table.size == 0) continue;
       outputs_[network.connections[c].from].push_back(static_cast<std::uint32_t>(tables_.size()));
       tables_.push_back(&table);
     }
   for (const auto& synapses : circuit.rewirer.types())
     for (const SynapseTable& table : synapses.tables()) {
-      const auto index = static_cast<std::uint32_t>(tables_.size());
+      for (const auto from : synapses.sources_of(table))
+        outputs_[from].push_back(static_cast<std::uint32_t>(tables_.size()));
       tables_.push_back(&table);
-      for (const PairSample& pair : synapses.pairs()) {
-        auto& outputs = outputs_[pair.from];
-        if (circuit.layout.slots_of(network, pair.to).overlaps(table.targets) &&
-            (outputs.empty() || outputs.back() != index))
-          outputs.push_back(index);
-      }
     }
+  prefetch_ = circuit.layout.slots() > 5000 || circuit.fixed.size() > 100'000;  // Less stays cached.
 
-  std::uint64_t fixed_synapses = 0;
-  for (const auto& projection : circuit.projections) fixed_synapses += projection.size();
-  prefetch_ =
-      circuit.layout.slots() > 5000 || fixed_synapses > 100'000;  // Less stays in the cache.
-
-  form_team();
+  if (plastic_.empty()) return;
+  make_workers(even_borders(circuit.layout.slots(), team.most()));
+  circuit.learner.divide(borders(), circuit.now);
 }
 
-void Stepper::form_team() {
+void Stepper::organize() {
+  const Step now = circuit_.now;
+  std::vector<std::uint32_t> merged = circuit_.fixed.borders();
+  const bool early = delivery_ == Delivery::quickest && now < kStepsBeforeQueueing;
+  const bool queues = !merged.empty() || delivery_ == Delivery::when_due ||
+                      (delivery_ == Delivery::quickest && !early && DueDelivery::pays(circuit_, team_.most()));
+  organize_at_ = early ? kStepsBeforeQueueing : now + kStepsToOrganize;
+  const bool ranges_moved = std::exchange(ranges_move_, plastic_.empty() && !queues);
+  if (ranges_move_ && (!ranges_moved || std::ssize(workers_) != team_.threads()))
+    make_workers(even_borders(circuit_.layout.slots(), team_.threads()));
+  if (!queues) return;
+
+  merged = plastic_.empty() ? load_balance_.borders(circuit_, merged, team_.most()) : borders();
+  if (queueing_ && merged == borders()) return;
   deliver_queued();
-  const int threads = plastic_.empty() ? team_.threads() : team_.most();
-  const auto borders = even_borders(circuit_.layout.slots(), threads);
-  if (!plastic_.empty()) circuit_.learner.divide(borders, circuit_.now);
+  organize_at_ = now + kStepsToOrganize;
+  if (merged != borders()) make_workers(merged);
+  circuit_.fixed.merge(merged, team_.threads());
+  for (Worker& worker : workers_) worker.queue.emplace(circuit_, worker.own);
+  queueing_ = true;
+  delivered_until_ = now + circuit_.inbox.length();
+  balance_at_ = kNever;
+}
+
+void Stepper::make_workers(std::span<const std::uint32_t> borders) {
   workers_.clear();
-  workers_.resize(threads);
+  workers_.resize(borders.size() - 1);
   divide(borders);
   for (Worker& worker : workers_) {
     worker.firings.resize(kTileCells + 1);
     worker.spike_counts.resize(padded(static_cast<std::uint32_t>(outputs_.size())));
   }
-  plan_balance();
+  balance_at_ = ranges_move_ && workers_.size() > 1 ? circuit_.now : kNever;
 }
 
-bool Stepper::should_queue() const {
-  return delivery_ == Delivery::quickest ? DueDelivery::pays(tables_, circuit_.inbox)
-                                         : delivery_ == Delivery::when_due;
+std::vector<std::uint32_t> Stepper::borders() const {
+  std::vector<std::uint32_t> found = {0};
+  for (const Worker& worker : workers_) found.push_back(worker.own.end);
+  return found;
 }
 
 void Stepper::add_queued_to(Inbox& inbox) const {
-  if (!queue_) return;
-  parallel_for(workers_.size(), team_.threads(), [&](std::size_t w) {
+  parallel_for(queueing_ ? workers_.size() : 0, team_.threads(), [&](std::size_t w) {
     const FlushDenormals flush;
-    queue_->finish(w, workers_[w].own, circuit_.now, inbox);
+    for (Step row = 0; row < inbox.length(); ++row) workers_[w].queue->add(row, inbox.rows_from(0)[row]);
   });
 }
 
 void Stepper::deliver_queued() {
   add_queued_to(circuit_.inbox);
-  queue_.reset();
-  delivery_chosen_ = false;
+  for (Worker& worker : workers_) worker.queue.reset();
+  queueing_ = false;
+  organize_at_ = 0;
 }
 
 void Stepper::divide(std::span<const std::uint32_t> borders) {
@@ -117,28 +134,18 @@ void Stepper::divide(std::span<const std::uint32_t> borders) {
 }
 
 void Stepper::balance() {
-  if (queue_) deliver_queued();
-  std::vector<std::uint32_t> borders = {0};
   std::vector<double> busy_s;
-  for (Worker& worker : workers_) {
-    borders.push_back(worker.own.end);
-    busy_s.push_back(std::exchange(worker.busy_s, 0));
-  }
-  divide(balanced_borders(borders, busy_s));
-  plan_balance();
-}
-
-void Stepper::plan_balance() {
-  const Step slices = should_queue() ? kQueuedSlicesToBalance : kSlicesToBalance;
-  balance_at_ = workers_.size() == 1 || !plastic_.empty()
-                    ? kNever
-                    : (circuit_.now / slice_steps_ + slices) * slice_steps_;
+  busy_s.reserve(workers_.size());
+  for (Worker& worker : workers_) busy_s.push_back(std::exchange(worker.busy_s, 0));
+  divide(balanced_borders(borders(), busy_s));
+  balance_at_ = (circuit_.now / slice_steps_ + kSlicesToBalance) * slice_steps_;
 }
 
 void Stepper::run_to(Step end, bool close_growth, const std::vector<bool>& recorded,
                      std::vector<Spike>& spikes) {
   do {
-    if (plastic_.empty() && std::ssize(workers_) != team_.threads()) form_team();
+    if (organize_at_ <= circuit_.now || (ranges_move_ && std::ssize(workers_) != team_.threads()))
+      organize();
     if (balance_at_ <= circuit_.now) balance();
     // A team that stalls must be noticed soon.
     const Step stop =
@@ -149,8 +156,6 @@ void Stepper::run_to(Step end, bool close_growth, const std::vector<bool>& recor
 
 void Stepper::run_stretch(Step end, bool close_growth, const std::vector<bool>& recorded,
                           std::vector<Spike>& spikes) {
-  if (!std::exchange(delivery_chosen_, true) && should_queue())
-    queue_.emplace(tables_, circuit_.inbox, circuit_.now, slice_steps_, workers_.size(), circuit_.simd);
   const double start_s = team_.most() > 1 ? omp_get_wtime() : 0;
   if (team_.threads() == 1) {
     work(0, 1, end, close_growth, recorded, spikes, [] {});
@@ -199,18 +204,21 @@ void Stepper::work(std::size_t first_worker, std::size_t worker_stride, Step end
   Step row = circuit_.now % length;
   std::size_t turn = 0;
   for (Step now = circuit_.now; now < end; turn ^= 1) {
-    const Step rows_left = queue_ ? queue_->window_end(now) - now : length - row;
-    const int steps = static_cast<int>(std::min({Step{slice_steps_}, end - now, rows_left}));
+    const int steps = static_cast<int>(std::min({Step{slice_steps_}, end - now, length - row}));
+    // Once the ring is empty its first rows serve for all steps, and so stay in the cache.
+    float* const inbox = ring[queueing_ && now >= delivered_until_ ? 0 : row];
     for_own([&](Worker& worker) {
-      float* const inbox =
-          queue_ ? queue_->rows_for(&worker - workers_.data(), worker.own, now) : ring[row];
+      for (int step = 0; queueing_ && step < steps; ++step) {
+        worker.queue->add(row + step, inbox + step * circuit_.inbox.stride());
+        worker.queue->clear(row + step);
+      }
       if (!plastic_.empty()) transmit_plastic(worker, now + 1, inbox);
       advance_neurons(worker, now, steps, inbox, turn);
     });
     wait();
     for_own([&](Worker& worker) {
       gather_spikes(worker, steps, turn);
-      queue_ ? queue_spikes(worker, now) : deliver(worker, ring + row);
+      queueing_ ? worker.queue->send(worker.sorted, row) : deliver(worker, ring + row);
       if (!plastic_.empty()) learn(worker, now + 1);
     });
     if (first_worker == 0 && !recorded.empty())
@@ -218,7 +226,7 @@ void Stepper::work(std::size_t first_worker, std::size_t worker_stride, Step end
         if (const NeuronId neuron = circuit_.layout.neuron(slot); recorded[neuron.population])
           spikes.push_back({now + step + 1, neuron});
     now += steps;
-    row = row + steps >= length ? 0 : row + steps;
+    row = row + steps == length ? 0 : row + steps;
   }
   if (!close_growth) return;
   for_own([&](Worker& worker) {
@@ -285,8 +293,7 @@ void Stepper::learn(Worker& worker, Step step) const {
     synapses->learn(&worker - workers_.data(), step, worker.fired, circuit_.learner.in_effect());
 }
 
-template <class Prefetch, class Send>
-void Stepper::send_spikes(const Worker& worker, Prefetch prefetch, Send send) const {
+void Stepper::deliver(const Worker& worker, float* const* rows) const {
   const auto& spikes = worker.sorted;
   const auto outputs = [&](std::size_t spike) -> const auto& {
     return worker.outputs[circuit_.layout.neuron(spikes[spike].slot).population];
@@ -298,24 +305,10 @@ void Stepper::send_spikes(const Worker& worker, Prefetch prefetch, Send send) co
       for (const auto table : outputs(indexed))
         prefetch_index(*tables_[table], spikes[indexed].slot);
     for (; fetched < std::min(i + 3, spikes.size()); ++fetched)
-      for (const auto table : outputs(fetched)) prefetch(*tables_[table], spikes[fetched].slot);
-    for (const auto table : outputs(i)) send(table, spikes[i]);
+      for (const auto table : outputs(fetched)) prefetch_row(*tables_[table], spikes[fetched].slot);
+    for (const auto table : outputs(i))
+      deliver_row(*tables_[table], spikes[i].slot, rows + spikes[i].step, worker.own);
   }
-}
-
-void Stepper::deliver(const Worker& worker, float* const* rows) const {
-  send_spikes(worker, prefetch_row, [&](std::uint32_t table, SliceSpike spike) {
-    deliver_row(*tables_[table], spike.slot, rows + spike.step, worker.own);
-  });
-}
-
-void Stepper::queue_spikes(const Worker& worker, Step now) {
-  const std::size_t own = &worker - workers_.data();
-  send_spikes(
-      worker, [](const SynapseTable& /*table*/, std::uint32_t /*source*/) {},
-      [&, &queue = *queue_](std::uint32_t table, SliceSpike spike) {
-        queue.send(own, table, spike.slot, now + spike.step);
-      });
 }
 
 }  // namespace espalier::simulator

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "circuit.hpp"
-#include "synapses/due_delivery.hpp"
+#include "due_delivery.hpp"
+#include "load_balance.hpp"
 #include "team_size.hpp"
 
 namespace espalier::simulator {
@@ -14,13 +14,14 @@ namespace espalier::simulator {
 /// change until the step in which it is read, so with any of those, a slice is one step.
 ///
 /// Cores differ in speed and neurons in cost, so the ranges follow the threads' measured times.
-/// Plastic synapses are laid out by range, and hold them fixed.
+/// Plastic synapses and merged rows are laid out by range, and hold them fixed.
 ///
-/// In a large network with drawn delays, spikes are not delivered at once but queued in a DueDelivery, so call deliver_queued() before any table changes.
+/// In a large network with drawn delays, spikes are queued in a DueDelivery, so call
+/// deliver_queued() before any table changes.
 class Stepper {
  public:
   /// It depends on the circuit's delays and connections: make a new one when they change.
-  Stepper(Circuit& circuit, TeamSize& team, Delivery delivery);
+  Stepper(Circuit& circuit, TeamSize& team, LoadBalance& balance, Delivery delivery);
 
   void deliver_queued();
   /// Adds what is queued to a copy of the circuit's inbox.
@@ -31,10 +32,6 @@ class Stepper {
               std::vector<Spike>& spikes);
 
  private:
-  struct SliceSpike {
-    std::uint32_t slot, step;
-  };
-
   /// The part of a population that one thread owns, in neurons.
   struct Piece {
     std::uint32_t population, begin, end;
@@ -46,6 +43,7 @@ class Stepper {
     double cpu_s = 0;   // Of the thread with this number, in the last stretch.
     std::vector<Piece> pieces;
     std::vector<std::vector<std::uint32_t>> outputs;  // By source population: tables that reach it.
+    std::optional<DueDelivery> queue;
     std::vector<Firing> firings;
     std::vector<SliceSpike> sorted;
     std::vector<std::uint32_t> fired;  // Its slots, for plastic synapses.
@@ -58,10 +56,11 @@ class Stepper {
   };
 
   void divide(std::span<const std::uint32_t> borders);
-  void form_team();
-  bool should_queue() const;
+  /// Chooses how to deliver, and the workers for that.
+  void organize();
+  void make_workers(std::span<const std::uint32_t> borders);
+  std::vector<std::uint32_t> borders() const;
   void balance();
-  void plan_balance();
   void run_stretch(Step end, bool close_growth, const std::vector<bool>& recorded,
                    std::vector<Spike>& spikes);
   template <class Wait>
@@ -69,19 +68,18 @@ class Stepper {
             const std::vector<bool>& recorded, std::vector<Spike>& spikes, Wait wait);
   void advance_neurons(Worker& worker, Step now, int steps, float* inbox, std::size_t turn);
   void gather_spikes(Worker& worker, int steps, std::size_t turn) const;
-  template <class Prefetch, class Send>
-  void send_spikes(const Worker& worker, Prefetch prefetch, Send send) const;
   void deliver(const Worker& worker, float* const* rows) const;
-  void queue_spikes(const Worker& worker, Step now);
   void transmit_plastic(const Worker& worker, Step step, float* row) const;
   void learn(Worker& worker, Step step) const;
 
   Circuit& circuit_;
   TeamSize& team_;
+  LoadBalance& load_balance_;
   Delivery delivery_;
   bool prefetch_;
-  bool delivery_chosen_ = false;  // It is chosen anew after each change.
-  std::optional<DueDelivery> queue_;
+  bool queueing_ = false, ranges_move_ = false;
+  Step organize_at_ = 0;
+  Step delivered_until_ = 0;  // While queueing, the inbox holds nothing for any later step.
   int slice_steps_;
   std::vector<Worker> workers_;
   Step balance_at_ = kNever;

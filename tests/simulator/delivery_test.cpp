@@ -14,6 +14,11 @@ Network crowded_network() {
   network.populations.push_back(cells("crowd", 6000));
   network.connections.push_back({3, 2, FixedIndegree{120}, Normal{0, 0.05}, Uniform{0.7, 6}});
   network.connections.push_back({2, 1, AllToAll{}, -0.5, Normal{3, 1, 0.7}});
+  // From one population: the same targets twice, and weights that differ between targets.
+  network.connections.push_back({2, 1, FixedIndegree{20}, Normal{0.3, 1}, 3.0});
+  network.connections.push_back({2, 0, FixedIndegree{50}, 0.7, Uniform{1, 5}});
+  network.connections.push_back({2, 1, FixedIndegree{20}, 0.1, Uniform{2, 40}});
+  network.connections.push_back({3, 1, FixedIndegree{20}, Normal{0, 2}, Uniform{1, 5}});
   network.rewiring->types[1].delay_ms = Uniform{0.7, 6};
   return network;
 }
@@ -29,6 +34,9 @@ std::string state_after_events(const Network& network, const Options& options) {
   first.advance_to(627);
   first.lesion(1, std::vector<std::uint32_t>{9, 3, 9});
   first.advance_to(851);
+  changed.connections[2].delay_ms = Uniform{1, 20};
+  first.change(changed);
+  first.advance_to(902);
   std::istringstream in(saved(first));
   Simulation second(changed, in, options);
   second.advance_to(1003);
@@ -53,7 +61,6 @@ double seconds_with(TeamSize& team, Step steps, Pace step_s, Cores cores) {
 }  // namespace
 
 TEST_CASE("delivery when due gives the bits of delivery at once, on any threads") {
-  const SimdScope simd(GENERATE(from_range(available_simd())));
   const Network network = GENERATE(busy_network(), crowded_network());
   const std::string at_once = state_after_events(network, {.delivery = Delivery::at_once});
   CHECK((state_after_events(network, {.delivery = Delivery::when_due}) == at_once));

@@ -58,14 +58,10 @@ void deliver_row(const SynapseTable& table, std::uint32_t source, float* const* 
   if (row.size() == 0) return;
   const std::uint16_t* const offsets = table.offsets.data();
   const std::uint32_t first = table.targets.begin;
-  std::size_t begin = row.begin, end = row.end;
   const bool all_own = own.begin <= first && own.end >= table.targets.end;
   // A short row is quicker to sift than to search.
   const bool sift = !all_own && (table.sorted_by_delay() || row.size() < 16);
-  if (!sift && own.begin > first)
-    begin = std::lower_bound(offsets + begin, offsets + end, own.begin - first) - offsets;
-  if (!sift && own.end < table.targets.end)
-    end = std::lower_bound(offsets + begin, offsets + end, own.end - first) - offsets;
+  const auto [begin, end] = all_own || sift ? row : table.within(row, own);
 
   if (!sift && table.weights.empty() && table.delays_low.empty() &&
       (table.second_channels.empty() || table.weight >= 0)) {

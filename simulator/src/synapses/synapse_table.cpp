@@ -54,6 +54,17 @@ SynapseTable::SynapseTable(const Network& network, const Layout& layout, SlotRan
     second_channels = std::move(by_block);
 }
 
+SynapseTable::Row SynapseTable::within(Row places, SlotRange slots) const {
+  const auto first_from = [&](std::uint32_t slot) {
+    std::uint32_t place = 0;
+    find_places(places, {&place, 1}, [&](std::uint32_t i, std::size_t /*k*/) { return targets.begin + offsets[i] < slot; });
+    return place;
+  };
+  if (slots.begin > targets.begin) places.begin = first_from(slots.begin);
+  if (slots.end < targets.end) places.end = first_from(slots.end);
+  return places;
+}
+
 bool SynapseTable::contains(std::uint32_t source, std::uint32_t target) const {
   if (!targets.contains(target)) return false;
   const Row row = row_of(source);

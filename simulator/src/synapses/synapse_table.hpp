@@ -71,6 +71,23 @@ struct SynapseTable {
     if (!delays_high.empty()) visit(delays_high);
   }
 
+  /// Calls `visit(places, delay_steps)` for each stretch of a source's row that has one delay.
+  template <class Visit>
+  void for_each_share(std::uint32_t source, Visit visit) const {
+    const auto [first, last] = row_of(source);
+    const bool bytes_ascend = by_delay && delays_high.empty();
+    for (std::uint32_t begin = first, end = first; begin < last; begin = end) {
+      const std::uint16_t delay = delay_at(begin);
+      if (delays_low.empty()) end = last;
+      for (const std::uint32_t stride : {64, 8})
+        while (bytes_ascend && last - end > stride && delays_low[end + stride] == delay) end += stride;
+      while (end < last && delay_at(end) == delay) ++end;
+      visit(Row{begin, end}, delay);
+    }
+  }
+  /// Those of some places, sorted by target, that reach these slots.
+  Row within(Row places, SlotRange slots) const;
+
   bool contains(std::uint32_t source, std::uint32_t target) const;
   /// Takes rows that are sorted by target into the order of `by_delay`.
   void sort_rows_by_delay();

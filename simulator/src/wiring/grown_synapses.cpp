@@ -45,7 +45,7 @@ void GrownSynapses::make_tables(const Network& network, const SynapseType& rules
   const DelaySampler delay(rules.delay_ms, network.dt_ms, rules.delay_ms_per_mm);
   const Step longest = delay.longest(farthest_mm(network, ends));
   const bool by_delay = outgrows_cache(*layout_, longest);
-  // DueDelivery keeps one population's cells in the cache, if no table reaches beyond it.
+  // Rows in the order of delays are slow to divide between threads, so few should need it.
   const bool apart = by_delay && longest > delay.shortest() && onto.size() <= kMostPopulationsApart;
   std::vector<SlotRange> ranges;
   for (const auto p : onto) {
@@ -184,6 +184,22 @@ void GrownSynapses::account(std::span<const Link> links, int change) {
       pair->synapses += std::exchange(onto[pair->to], 0);
   }
   size_ += change * std::ssize(links);
+}
+
+std::vector<std::size_t> GrownSynapses::sources_of(const SynapseTable& table) const {
+  std::vector<std::size_t> found;
+  for (const PairSample& pair : pairs_)
+    if (table.targets.overlaps({layout_->first(pair.to), layout_->first(pair.to) + sizes_[pair.to]}) &&
+        (found.empty() || found.back() != pair.from))
+      found.push_back(pair.from);
+  return found;
+}
+
+std::uint32_t GrownSynapses::sources() const {
+  std::uint32_t count = 0;
+  for_each_group(pairs_, [](const PairSample& pair) { return pair.from; },
+                 [&](std::size_t first, std::size_t /*last*/) { count += sizes_[pairs_[first].from]; });
+  return count;
 }
 
 void GrownSynapses::for_each(const std::function<void(const Link&)>& visit) const {

@@ -55,6 +55,10 @@ class GrownSynapses {
   const std::vector<PairSample>& pairs() const { return pairs_; }
   /// None if the type is plastic.
   const std::vector<SynapseTable>& tables() const { return tables_; }
+  /// The populations that may reach one of its tables.
+  std::vector<std::size_t> sources_of(const SynapseTable& table) const;
+  /// How many neurons may have its synapses.
+  std::uint32_t sources() const;
   /// Those of tables(), in the order of source, then target.
   void for_each(const std::function<void(const Link&)>& visit) const;
 

@@ -26,6 +26,7 @@ class Projection {
   void transfer(Archive& archive, const Connection& connection);
 
   const std::vector<SynapseTable>& tables() const { return tables_; }
+  std::vector<SynapseTable>& tables() { return tables_; }
   /// The weight that its synapses were drawn with, before any rescale().
   const Value& drawn_weight() const { return drawn_weight_; }
   std::uint64_t size() const;

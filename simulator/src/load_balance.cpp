@@ -1,0 +1,69 @@
+#include "load_balance.hpp"
+
+#include <numeric>
+
+#include "simulator/traits.hpp"
+
+namespace espalier::simulator {
+namespace {
+
+constexpr double kEventNs = 1.5, kInputStepNs = 0.35, kMergeSynapseNs = 12;
+
+/// The time that some steps with these spikes took for all slots before each block.
+std::vector<double> summed_load_ns(const Circuit& circuit, Step steps,
+                                   std::span<const double> spikes_each) {
+  const Network& network = circuit.network;
+  std::vector<double> onto_ns;
+  for (const Population& population : network.populations)
+    onto_ns.push_back((0.15 + model_traits(population.model).step_ns) * steps * population.size);
+  for (const Input& input : network.inputs)
+    onto_ns[input.to] += kInputStepNs * steps * network.populations[input.to].size;
+  for (std::size_t c = 0; c < network.connections.size(); ++c)
+    onto_ns[network.connections[c].to] +=
+        kEventNs * spikes_each[network.connections[c].from] * circuit.fixed[c].size();
+  for (const GrownSynapses& type : circuit.rewirer.types())
+    for (const PairSample& pair : type.pairs())
+      onto_ns[pair.to] += kEventNs * spikes_each[pair.from] * pair.synapses;
+  std::vector<double> sums_ns = {0};
+  for (std::size_t p = 0; p < onto_ns.size(); ++p)
+    for (std::uint32_t blocks = padded(network.populations[p].size) / kBlock, k = 0; k < blocks; ++k)
+      sums_ns.push_back(sums_ns.back() + onto_ns[p] / blocks);
+  return sums_ns;
+}
+
+}  // namespace
+
+std::vector<std::uint32_t> LoadBalance::borders(const Circuit& circuit,
+                                                std::vector<std::uint32_t> current, int workers) {
+  constexpr Step kLeastCountedSteps = 2000;
+  if (circuit.now < counted_until_ || current.empty()) *this = {};
+  if (!current.empty() && circuit.now < counted_until_ + kLeastCountedSteps) return current;
+  spikes_.resize(circuit.spike_counts.size());
+  std::vector<double> spikes_each;
+  for (std::size_t p = 0; p < spikes_.size(); ++p) {
+    const auto before = std::min(std::exchange(spikes_[p], circuit.spike_counts[p]), circuit.spike_counts[p]);
+    spikes_each.push_back(static_cast<double>(spikes_[p] - before) / circuit.network.populations[p].size);
+  }
+  const Step steps = circuit.now - std::exchange(counted_until_, circuit.now);
+  const auto sums_ns = summed_load_ns(circuit, std::max<Step>(steps, 1), spikes_each);
+  const double even_ns = sums_ns.back() / workers;
+
+  double longest_ns = even_ns;
+  for (std::size_t w = 0; w + 1 < current.size(); ++w)
+    longest_ns = std::max(longest_ns, sums_ns[current[w + 1] / kBlock] - sums_ns[current[w] / kBlock]);
+  lost_ns_ += std::max(longest_ns - 1.02 * even_ns, 0.0);  // The estimate is no finer than that.
+  if (!current.empty() && lost_ns_ <= kMergeSynapseNs * circuit.fixed.size() / workers) return current;
+
+  lost_ns_ = 0;
+  const std::uint32_t slots = circuit.layout.slots();
+  current = {0};
+  for (int w = 1; w < workers; ++w) {
+    const auto block = std::ranges::lower_bound(sums_ns, w * even_ns) - sums_ns.begin();
+    current.push_back(std::clamp<std::uint32_t>(block * kBlock, current.back() + kBlock,
+                                                slots - (workers - w) * kBlock));
+  }
+  current.push_back(slots);
+  return current;
+}
+
+}  // namespace espalier::simulator
