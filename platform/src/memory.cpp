@@ -60,6 +60,10 @@ void GrowingBytes::swap(GrowingBytes& other) noexcept {
   std::swap(capacity_, other.capacity_);
 }
 
+void GrowingBytes::discard(std::size_t bytes) {
+  if (capacity_ >= kHugePage) madvise(data_, bytes / kHugePage * kHugePage, MADV_DONTNEED);
+}
+
 void GrowingBytes::reserve(std::size_t bytes) {
   if (bytes <= capacity_) return;
   bytes = std::max(bytes, capacity_ + capacity_ / 4);

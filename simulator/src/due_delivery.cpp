@@ -56,8 +56,8 @@ bool DueDelivery::pays(const Circuit& circuit, int workers) {
   for (const GrownSynapses& type : circuit.rewirer.types())
     for (const SynapseTable& table : type.tables()) {
       // Each worker that a table reaches goes through all its shares.
-      const double readers =
-          std::ceil(1.0 * workers * (table.targets.end - table.targets.begin) / circuit.layout.slots());
+      const double readers = std::ceil(1.0 * workers * (table.targets.end - table.targets.begin) /
+                                       circuit.layout.slots());
       Tally grown{.rows = readers * type.sources()};
       include(table, grown);
       count_shares(grown);
@@ -76,7 +76,8 @@ DueDelivery::DueDelivery(const Circuit& circuit, SlotRange own)
     for (const auto member : bundle.members) tables.push_back(&circuit.fixed.table(member));
     for (const MergedRows& rows : bundle.merged) {
       if (!rows.targets.overlaps(own) || rows.offsets.empty()) continue;
-      add_route({&rows, nullptr, rows.offsets.data(), rows.weights.empty() ? nullptr : rows.weights.data()},
+      add_route({&rows, nullptr, rows.offsets.data(),
+                 rows.weights.empty() ? nullptr : rows.weights.data()},
                 tables, rows.targets);
       routes_from_[bundle.from].push_back(latest());
     }
@@ -95,11 +96,13 @@ DueDelivery::DueDelivery(const Circuit& circuit, SlotRange own)
 }
 
 void DueDelivery::add_route(const SynapseTable& table) {
-  add_route({nullptr, &table, table.offsets.data(), table.weights.empty() ? nullptr : table.weights.data()},
+  add_route({nullptr, &table, table.offsets.data(),
+             table.weights.empty() ? nullptr : table.weights.data()},
             std::array{&table}, table.targets);
 }
 
-void DueDelivery::add_route(Route route, std::span<const SynapseTable* const> tables, SlotRange targets) {
+void DueDelivery::add_route(Route route, std::span<const SynapseTable* const> tables,
+                            SlotRange targets) {
   route.first_slot = targets.begin;
   route.reaches_others = targets.begin < own_.begin || targets.end > own_.end;
   route.blocks.resize(padded(targets.end - targets.begin) / kBlock);
@@ -118,7 +121,8 @@ void DueDelivery::add_route(Route route, std::span<const SynapseTable* const> ta
 }
 
 void DueDelivery::queue(const Route& route, std::uint32_t source, std::size_t row) {
-  const auto push = [&, lists = due_.data(), length = due_.size()](SynapseTable::Row share, std::size_t delay) {
+  const auto push = [&, lists = due_.data(), length = due_.size()](SynapseTable::Row share,
+                                                                   std::size_t delay) {
     Share& queued = lists[row + delay - (row + delay < length ? 0 : length)].emplace_back();
     queued.begin = share.begin;
     queued.end = share.end;
@@ -128,7 +132,8 @@ void DueDelivery::queue(const Route& route, std::uint32_t source, std::size_t ro
   const MergedRows& rows = *route.merged;
   const MergedRows::Start* const start = &rows.starts[source - rows.sources.begin];
   std::uint32_t begin = start->synapse;
-  for (const auto [count, delay] : std::span(&rows.shares[start[0].share], &rows.shares[start[1].share])) {
+  for (const auto [count, delay] :
+       std::span(&rows.shares[start[0].share], &rows.shares[start[1].share])) {
     push({begin, begin + count}, delay);
     begin += count;
   }
@@ -137,7 +142,8 @@ void DueDelivery::queue(const Route& route, std::uint32_t source, std::size_t ro
 void DueDelivery::send(std::span<const SliceSpike> spikes, std::size_t row) {
   const auto for_each_route = [&](std::size_t spike, auto visit) {
     const std::uint32_t source = spikes[spike].slot;
-    for (const auto route : routes_from_[layout_->neuron(source).population]) visit(routes_[route], source);
+    for (const auto route : routes_from_[layout_->neuron(source).population])
+      visit(routes_[route], source);
   };
   // Finding a row and reading it are two misses in a row, so they are asked for in two stages.
   for (std::size_t i = 0, indexed = 0, fetched = 0; i < spikes.size(); ++i) {
@@ -156,7 +162,9 @@ void DueDelivery::send(std::span<const SliceSpike> spikes, std::size_t row) {
           prefetch_span(route.table->delays_low.data(), begin, end);
         }
       });
-    for_each_route(i, [&](const Route& route, std::uint32_t source) { queue(route, source, row + spikes[i].step); });
+    for_each_route(i, [&](const Route& route, std::uint32_t source) {
+      queue(route, source, row + spikes[i].step);
+    });
   }
 }
 
@@ -174,7 +182,9 @@ inline void DueDelivery::add_share(Share share, float* cells) const {
     const Block* const blocks = route.blocks.data();
     add_weights(
         begin, end,
-        [=](std::size_t i) { return blocks[offsets[i] / kBlock].factor * (weights != nullptr ? weights[i] : 1); },
+        [=](std::size_t i) {
+          return blocks[offsets[i] / kBlock].factor * (weights != nullptr ? weights[i] : 1);
+        },
         [=](std::size_t i, float weight) {
           return cells + offsets[i] + (weight < 0 ? blocks[offsets[i] / kBlock].second_channel : 0);
         });
@@ -183,7 +193,8 @@ inline void DueDelivery::add_share(Share share, float* cells) const {
         begin, end, [factor = factor](std::size_t /*i*/) { return factor; },
         [=, own = cells + second](std::size_t i, float /*weight*/) { return own + offsets[i]; });
   } else if (second == 0) {
-    add_weights(begin, end, drawn, [=](std::size_t i, float /*weight*/) { return cells + offsets[i]; });
+    add_weights(begin, end, drawn,
+                [=](std::size_t i, float /*weight*/) { return cells + offsets[i]; });
   } else {
     add_weights(begin, end, drawn, [=, second = second](std::size_t i, float weight) {
       return cells + offsets[i] + (weight < 0 ? second : 0);

@@ -11,10 +11,11 @@ struct SliceSpike {
 
 /// One worker's delivery in a large network with drawn delays, which would scatter each spike over
 /// an inbox that no cache holds. A spike's row is cut into a *share* for each delay instead, and
-/// each share waits for the step that reads it. It is then added to one row that stays in the cache.
+/// each share waits for the step that reads it. It is then added to one row that stays in the
+/// cache.
 ///
-/// Each cell gets its weights in the same order as from deliver_row(), so the bits are the same. The
-/// shares point into the tables, so none may change while any waits.
+/// Each cell gets its weights in the same order as from deliver_row(), so the bits are the same.
+/// The shares point into the tables, so none may change while any waits.
 class DueDelivery {
  public:
   /// Whether the circuit's shares would be long enough to pay for their waiting.

@@ -26,7 +26,8 @@ std::vector<double> summed_load_ns(const Circuit& circuit, Step steps,
       onto_ns[pair.to] += kEventNs * spikes_each[pair.from] * pair.synapses;
   std::vector<double> sums_ns = {0};
   for (std::size_t p = 0; p < onto_ns.size(); ++p)
-    for (std::uint32_t blocks = padded(network.populations[p].size) / kBlock, k = 0; k < blocks; ++k)
+    for (std::uint32_t blocks = padded(network.populations[p].size) / kBlock, k = 0; k < blocks;
+         ++k)
       sums_ns.push_back(sums_ns.back() + onto_ns[p] / blocks);
   return sums_ns;
 }
@@ -41,8 +42,10 @@ std::vector<std::uint32_t> LoadBalance::borders(const Circuit& circuit,
   spikes_.resize(circuit.spike_counts.size());
   std::vector<double> spikes_each;
   for (std::size_t p = 0; p < spikes_.size(); ++p) {
-    const auto before = std::min(std::exchange(spikes_[p], circuit.spike_counts[p]), circuit.spike_counts[p]);
-    spikes_each.push_back(static_cast<double>(spikes_[p] - before) / circuit.network.populations[p].size);
+    const auto before =
+        std::min(std::exchange(spikes_[p], circuit.spike_counts[p]), circuit.spike_counts[p]);
+    spikes_each.push_back(static_cast<double>(spikes_[p] - before) /
+                          circuit.network.populations[p].size);
   }
   const Step steps = circuit.now - std::exchange(counted_until_, circuit.now);
   const auto sums_ns = summed_load_ns(circuit, std::max<Step>(steps, 1), spikes_each);
@@ -50,9 +53,11 @@ std::vector<std::uint32_t> LoadBalance::borders(const Circuit& circuit,
 
   double longest_ns = even_ns;
   for (std::size_t w = 0; w + 1 < current.size(); ++w)
-    longest_ns = std::max(longest_ns, sums_ns[current[w + 1] / kBlock] - sums_ns[current[w] / kBlock]);
+    longest_ns =
+        std::max(longest_ns, sums_ns[current[w + 1] / kBlock] - sums_ns[current[w] / kBlock]);
   lost_ns_ += std::max(longest_ns - 1.02 * even_ns, 0.0);  // The estimate is no finer than that.
-  if (!current.empty() && lost_ns_ <= kMergeSynapseNs * circuit.fixed.size() / workers) return current;
+  if (!current.empty() && lost_ns_ <= kMergeSynapseNs * circuit.fixed.size() / workers)
+    return current;
 
   lost_ns_ = 0;
   const std::uint32_t slots = circuit.layout.slots();

@@ -340,9 +340,7 @@ void Simulation::for_each_fixed_synapse(std::size_t connection,
   if (const auto set = engine_->circuit->learner.set_of(false, connection))
     return for_each_plastic_synapse(*set, [&](const Synapse& synapse, float) { visit(synapse); });
   const Circuit& c = *engine_->circuit;
-  c.fixed.with_whole(connection, [&](const Projection& whole) { whole.for_each([&](const Link& link) {
-    visit(synapse_of(link, c.layout));
-  }); });
+  c.fixed.for_each(connection, [&](const Link& link) { visit(synapse_of(link, c.layout)); });
 }
 
 void Simulation::for_each_plastic_synapse(

@@ -52,7 +52,8 @@ Stepper::Stepper(Circuit& circuit, TeamSize& team, LoadBalance& balance, Deliver
         outputs_[from].push_back(static_cast<std::uint32_t>(tables_.size()));
       tables_.push_back(&table);
     }
-  prefetch_ = circuit.layout.slots() > 5000 || circuit.fixed.size() > 100'000;  // Less stays cached.
+  prefetch_ =
+      circuit.layout.slots() > 5000 || circuit.fixed.size() > 100'000;  // Less stays cached.
 
   if (plastic_.empty()) return;
   make_workers(even_borders(circuit.layout.slots(), team.most()));
@@ -63,8 +64,9 @@ void Stepper::organize() {
   const Step now = circuit_.now;
   std::vector<std::uint32_t> merged = circuit_.fixed.borders();
   const bool early = delivery_ == Delivery::quickest && now < kStepsBeforeQueueing;
-  const bool queues = !merged.empty() || delivery_ == Delivery::when_due ||
-                      (delivery_ == Delivery::quickest && !early && DueDelivery::pays(circuit_, team_.most()));
+  const bool queues =
+      !merged.empty() || delivery_ == Delivery::when_due ||
+      (delivery_ == Delivery::quickest && !early && DueDelivery::pays(circuit_, team_.most()));
   organize_at_ = early ? kStepsBeforeQueueing : now + kStepsToOrganize;
   const bool ranges_moved = std::exchange(ranges_move_, plastic_.empty() && !queues);
   if (ranges_move_ && (!ranges_moved || std::ssize(workers_) != team_.threads()))
@@ -103,7 +105,8 @@ std::vector<std::uint32_t> Stepper::borders() const {
 void Stepper::add_queued_to(Inbox& inbox) const {
   parallel_for(queueing_ ? workers_.size() : 0, team_.threads(), [&](std::size_t w) {
     const FlushDenormals flush;
-    for (Step row = 0; row < inbox.length(); ++row) workers_[w].queue->add(row, inbox.rows_from(0)[row]);
+    for (Step row = 0; row < inbox.length(); ++row)
+      workers_[w].queue->add(row, inbox.rows_from(0)[row]);
   });
 }
 

@@ -40,9 +40,15 @@ std::string state_after_events(const Network& network, const Options& options) {
   std::istringstream in(saved(first));
   Simulation second(changed, in, options);
   second.advance_to(1003);
+  changed.connections[2].weight = Uniform{-2, 0};
+  second.change(changed);
+  second.advance_to(1051);
   first.restore(second);
   first.advance_to(1300);
-  return saved(first);
+  std::ostringstream listed;
+  for (std::size_t c = 0; c < network.connections.size(); ++c)
+    for (const auto& s : fixed(first, c)) listed << s.source.index << s.target.index << s.weight << s.delay_steps;
+  return saved(first) + listed.str();
 }
 
 /// The seconds that a number of steps take, for a team that gets `step_s(threads)` and

@@ -20,6 +20,8 @@ class GrowingBytes {
   void* data() const { return data_; }
   /// Keeps what is there. Throws std::bad_alloc.
   void reserve(std::size_t bytes);
+  /// May give back the memory of so many bytes at the start, whose values are then lost.
+  void discard(std::size_t bytes);
 
  private:
   void swap(GrowingBytes& other) noexcept;

@@ -47,6 +47,9 @@ class Column {
     std::fill_n(data(), size, value);
   }
 
+  /// The values before this one will not be read again.
+  void discard_before(std::size_t index) { bytes_.discard(index * sizeof(T)); }
+
   /// Moves the values from `begin` to `end` so that they begin at `to`.
   void shift(std::size_t begin, std::size_t end, std::size_t to) {
     std::memmove(data() + to, data() + begin, (end - begin) * sizeof(T));

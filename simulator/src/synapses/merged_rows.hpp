@@ -13,14 +13,16 @@ struct MergedRows {
   };
   /// Where a source's synapses and shares begin.
   struct Start {
-    std::uint32_t synapse, share;
+    std::uint32_t synapse = 0, share = 0;
   };
 
-  /// The tables are in the order of their targets, which do not overlap. All have a column of
-  /// weights or none has, and their rows are in the order of delays.
+  /// With room for the synapses, and no rows yet. The tables are in the order of their targets, which
+  /// do not overlap. All have a column of weights or none has, and their rows are in the order of delays.
   MergedRows(std::span<const SynapseTable* const> tables, SlotRange from, SlotRange onto);
 
-  /// Writes one of the tables' synapses to the ends of its rows.
+  /// Takes the rows of the next sources, up to this one, from the same tables.
+  void extend(std::span<const SynapseTable* const> tables, std::uint32_t end);
+  /// Writes one of the tables' synapses to the ends of the rows that it has.
   void append_to(SynapseTable& table) const;
 
   SlotRange sources, targets;

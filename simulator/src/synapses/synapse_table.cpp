@@ -7,11 +7,11 @@
 namespace espalier::simulator {
 namespace {
 
-/// It grows as its bytes arrive, so that a damaged length cannot ask for all memory.
+/// Until it has this size. It grows as its bytes arrive, so that a damaged length cannot ask for all memory.
 template <class T>
 void read_column(Archive& archive, Column<T>& column, std::uint64_t size) {
   constexpr std::uint64_t kPiece = 1 << 20;
-  for (std::uint64_t begin = 0; begin < size; begin += kPiece) {
+  for (std::uint64_t begin = column.size(); begin < size; begin += kPiece) {
     column.resize(std::min(size, begin + kPiece));
     std::span piece(column.data() + begin, column.size() - begin);
     archive.sized(piece);
@@ -57,7 +57,9 @@ SynapseTable::SynapseTable(const Network& network, const Layout& layout, SlotRan
 SynapseTable::Row SynapseTable::within(Row places, SlotRange slots) const {
   const auto first_from = [&](std::uint32_t slot) {
     std::uint32_t place = 0;
-    find_places(places, {&place, 1}, [&](std::uint32_t i, std::size_t /*k*/) { return targets.begin + offsets[i] < slot; });
+    find_places(places, {&place, 1}, [&](std::uint32_t i, std::size_t /*k*/) {
+      return targets.begin + offsets[i] < slot;
+    });
     return place;
   };
   if (slots.begin > targets.begin) places.begin = first_from(slots.begin);
@@ -118,7 +120,7 @@ void SynapseTable::set_delay(std::size_t index, std::uint16_t steps) {
   if (!delays_high.empty()) delays_high[index] = steps >> 8;
 }
 
-void SynapseTable::transfer(Archive& archive, SlotRange sources) {
+void SynapseTable::transfer(Archive& archive, SlotRange sources, const FetchRows& fetch) {
   std::vector<std::uint32_t> lengths;
   lengths.reserve(rows.size());
   for (const Row row : rows) lengths.push_back(row.size());
@@ -127,15 +129,20 @@ void SynapseTable::transfer(Archive& archive, SlotRange sources) {
   std::array present = {has(weights), has(delays_low), has(delays_high)};
   archive(by_delay, weight, delay_steps, delay_range.shortest, delay_range.longest, first_source,
           lengths, present);
-  if (!archive.reading()) {
-    for_each_column([&](auto& column) {
-      for (const Row row : rows) {
-        std::span values(column.data() + row.begin, row.size());
-        archive.sized(values);
-      }
+  const SlotRange own = {first_source, first_source + static_cast<std::uint32_t>(lengths.size())};
+  if (!archive.reading())
+    return in_blocks(own, [&](SlotRange some) {
+      std::optional<SynapseTable> fetched;
+      SynapseTable& block = fetch ? fetched.emplace(fetch(*this, some)) : *this;
+      block.for_each_column([&](auto& column) {
+        for (std::uint32_t source = some.begin; source < some.end; ++source) {
+          std::span values(column.data() + block.row_of(source).begin, block.row_of(source).size());
+          archive.sized(values);
+        }
+      });
     });
-    return;
-  }
+  Archive::require(first_source >= sources.begin && first_source + lengths.size() <= sources.end,
+                   "the rows of a table of synapses do not add up");
   rows.clear();
   size = 0;
   for (const auto length : lengths) {
@@ -143,10 +150,13 @@ void SynapseTable::transfer(Archive& archive, SlotRange sources) {
     rows.push_back({static_cast<std::uint32_t>(size), static_cast<std::uint32_t>(size + length)});
     size += length;
   }
-  read_column(archive, offsets, size);
-  if (present[0]) read_column(archive, weights, size);
-  if (present[1]) read_column(archive, delays_low, size);
-  if (present[2]) read_column(archive, delays_high, size);
+  in_blocks(own, [&](SlotRange some) {
+    const std::uint64_t end = row_of(some.end - 1).end;
+    read_column(archive, offsets, end);
+    if (present[0]) read_column(archive, weights, end);
+    if (present[1]) read_column(archive, delays_low, end);
+    if (present[2]) read_column(archive, delays_high, end);
+  });
   check_table(*this, sources);
 }
 

@@ -80,7 +80,8 @@ struct SynapseTable {
       const std::uint16_t delay = delay_at(begin);
       if (delays_low.empty()) end = last;
       for (const std::uint32_t stride : {64, 8})
-        while (bytes_ascend && last - end > stride && delays_low[end + stride] == delay) end += stride;
+        while (bytes_ascend && last - end > stride && delays_low[end + stride] == delay)
+          end += stride;
       while (end < last && delay_at(end) == delay) ++end;
       visit(Row{begin, end}, delay);
     }
@@ -93,8 +94,11 @@ struct SynapseTable {
   void sort_rows_by_delay();
   void set_delay(std::size_t index, std::uint16_t steps);
 
+  /// Gives a table with the rows of some sources, for one whose synapses lie elsewhere.
+  using FetchRows = std::function<SynapseTable(const SynapseTable&, SlotRange sources)>;
+
   /// `sources` are those that it may have.
-  void transfer(Archive& archive, SlotRange sources);
+  void transfer(Archive& archive, SlotRange sources, const FetchRows& fetch = {});
   /// Reads a fixed connection's table from a snapshot of format 1 or 2.
   void read_packed(Archive& archive, SlotRange sources);
 
@@ -128,6 +132,15 @@ void find_places(SynapseTable::Row row, std::span<std::uint32_t> places, LiesBef
   };
   for (std::uint32_t width = row.size(); width > 1; width -= width / 2) step(width / 2, width / 2);
   step(0, 1);
+}
+
+/// Calls `visit(some)` for a few dozen ranges of these slots in turn. Whatever moves synapses takes
+/// those of one range at a time, and so never holds them all twice.
+template <class Visit>
+void in_blocks(SlotRange slots, Visit visit) {
+  const std::uint32_t width = (slots.end - slots.begin) / 32 + 1;
+  for (std::uint32_t first = slots.begin; first < slots.end; first += width)
+    visit(SlotRange{first, std::min(slots.end, first + width)});
 }
 
 /// In the order of source, then target, for tables in the order of their targets.

@@ -6,6 +6,8 @@
 namespace espalier::simulator {
 namespace {
 
+constexpr std::uint64_t kSynapsesForThreads = 1'000'000;
+
 bool in_order_of_delays(const SynapseTable& table) {
   return table.by_delay || table.delays_low.empty();
 }
@@ -15,15 +17,40 @@ void hollow_out(SynapseTable& table) {
   table.for_each_column([](auto& column) { column = {}, column.assign(1, 0); });
 }
 
-void refill(SynapseTable& table, const std::vector<MergedRows>& merged) {
-  table.for_each_column([&](auto& column) { column = {}, column.resize(table.size); });
-  for (auto& row : table.rows) row.end = row.begin;
-  int sources = 0;
-  for (const MergedRows& rows : merged) {
-    rows.append_to(table);
-    sources += rows.targets.overlaps(table.targets) ? 1 : 0;
+/// Some rows of a hollow table.
+SynapseTable rows_of(const SynapseTable& table, std::span<const MergedRows> merged, SlotRange sources) {
+  SynapseTable block = table;
+  block.first_source = sources.begin;
+  block.rows.clear();
+  block.size = 0;
+  for (std::uint32_t source = sources.begin; source < sources.end; ++source) {
+    const auto begin = static_cast<std::uint32_t>(block.size);
+    block.rows.push_back({begin, begin});
+    block.size += table.row_of(source).size();
   }
-  if (sources > 1 && table.by_delay) table.sort_rows_by_delay();
+  block.for_each_column([&](auto& column) { column.resize(block.size); });
+  int parts = 0;
+  for (const MergedRows& rows : merged) {
+    if (block.size > 0) rows.append_to(block);
+    parts += rows.targets.overlaps(block.targets) ? 1 : 0;
+  }
+  if (parts > 1 && block.by_delay) block.sort_rows_by_delay();
+  return block;
+}
+
+/// Puts those rows back into the table, after the rows before them.
+void refill(SynapseTable& table, const SynapseTable& block, std::size_t at) {
+  const auto copy = [&](auto& to, const auto& from) { std::copy_n(from.data(), from.size(), to.data() + (from.empty() ? 0 : at)); };
+  copy(table.offsets, block.offsets);
+  copy(table.weights, block.weights);
+  copy(table.delays_low, block.delays_low);
+  copy(table.delays_high, block.delays_high);
+}
+
+/// Where the rows of the sources from this one on begin.
+std::size_t first_place(const SynapseTable& table, std::uint32_t source) {
+  const std::uint32_t row = std::max(source, table.first_source) - table.first_source;
+  return row < table.rows.size() ? table.rows[row].begin : table.size;
 }
 
 }  // namespace
@@ -52,10 +79,13 @@ void FixedSynapses::find_bundles() {
       Bundle* found = nullptr;
       for (auto b = by_source[from].rbegin(); b != by_source[from].rend() && !found; ++b) {
         const auto& members = bundles_[*b].members;
-        const auto overlaps = [&](auto member) { return table(member).targets.overlaps(own.targets); };
+        const auto overlaps = [&](auto member) {
+          return table(member).targets.overlaps(own.targets);
+        };
         if (std::ranges::any_of(members, overlaps)) break;
         const SynapseTable& first = table(members[0]);
-        if (in_order_of_delays(own) && in_order_of_delays(first) && own.weights.empty() == first.weights.empty())
+        if (in_order_of_delays(own) && in_order_of_delays(first) &&
+            own.weights.empty() == first.weights.empty())
           found = &bundles_[*b];
       }
       if (found == nullptr) {
@@ -63,7 +93,8 @@ void FixedSynapses::find_bundles() {
         found = &bundles_.emplace_back(Bundle{from});
       }
       const auto first_slot = [&](auto member) { return table(member).targets.begin; };
-      found->members.insert(std::ranges::upper_bound(found->members, own.targets.begin, {}, first_slot), {c, t});
+      found->members.insert(
+          std::ranges::upper_bound(found->members, own.targets.begin, {}, first_slot), {c, t});
     }
 }
 
@@ -72,34 +103,56 @@ void FixedSynapses::merge(Bundle& bundle, int threads) {
   struct Part {
     SlotRange targets;
     std::vector<const SynapseTable*> tables;
-    std::optional<MergedRows> rows;
   };
   std::vector<Part> parts;
   std::uint64_t size = 0;
   for (const auto member : bundle.members) {
     const SynapseTable& own = table(member);
     size += own.size;
-    for (std::uint32_t slot = own.targets.begin; slot < own.targets.end; slot = parts.back().targets.end) {
+    for (std::uint32_t slot = own.targets.begin; slot < own.targets.end;
+         slot = parts.back().targets.end) {
       const auto limit = [&](std::uint32_t first) {
-        return std::min(first + SynapseTable::kMostTargets, *std::ranges::upper_bound(borders_, first));
+        return std::min(first + SynapseTable::kMostTargets,
+                        *std::ranges::upper_bound(borders_, first));
       };
-      if (parts.empty() || slot >= limit(parts.back().targets.begin)) parts.push_back({{slot, slot}});
+      if (parts.empty() || slot >= limit(parts.back().targets.begin))
+        parts.push_back({{slot, slot}});
       parts.back().targets.end = std::min(own.targets.end, limit(parts.back().targets.begin));
       parts.back().tables.push_back(&own);
     }
   }
   if (size > UINT32_MAX) return;
-  parallel_for(parts.size(), threads, [&](std::size_t k) {
-    parts[k].rows.emplace(parts[k].tables, layout_.slots_of(network_, bundle.from), parts[k].targets);
+  const SlotRange sources = layout_.slots_of(network_, bundle.from);
+  for (const Part& part : parts) bundle.merged.emplace_back(part.tables, sources, part.targets);
+  in_blocks(sources, [&](SlotRange some) {
+    parallel_for(parts.size(), size > kSynapsesForThreads ? threads : 1,
+                 [&](std::size_t k) { bundle.merged[k].extend(parts[k].tables, some.end); });
+    for (const auto member : bundle.members) {
+      const std::size_t done = first_place(table(member), some.end);
+      own_table(member).for_each_column([&](auto& column) { column.discard_before(done); });
+    }
   });
-  for (Part& part : parts) bundle.merged.push_back(std::move(part.rows.value()));
   for (const auto member : bundle.members) hollow_out(own_table(member));
 }
 
 void FixedSynapses::separate(Bundle& bundle, int threads) {
   if (bundle.merged.empty()) return;
-  parallel_for(bundle.members.size(), threads,
-               [&](std::size_t k) { refill(own_table(bundle.members[k]), bundle.merged); });
+  std::vector<SynapseTable> hollow;
+  std::uint64_t size = 0;
+  for (const auto member : bundle.members) {
+    size += hollow.emplace_back(table(member)).size;
+    own_table(member).for_each_column([&](auto& column) { column = {}, column.resize(table(member).size); });
+  }
+  in_blocks(bundle.merged[0].sources, [&](SlotRange some) {
+    parallel_for(hollow.size(), size > kSynapsesForThreads ? threads : 1, [&](std::size_t k) {
+      refill(own_table(bundle.members[k]), rows_of(hollow[k], bundle.merged, some), first_place(hollow[k], some.begin));
+    });
+    for (MergedRows& rows : bundle.merged) {
+      const std::size_t done = rows.starts[some.end - rows.sources.begin].synapse;
+      rows.offsets.discard_before(done);
+      rows.weights.discard_before(done);
+    }
+  });
   bundle.merged.clear();
 }
 
@@ -116,15 +169,26 @@ void FixedSynapses::merge(std::span<const std::uint32_t> borders, int threads) {
   for (Bundle& bundle : bundles_) separate(bundle, threads), merge(bundle, threads);
 }
 
-void FixedSynapses::with_whole(std::size_t connection,
-                               const std::function<void(const Projection&)>& visit) const {
-  if (borders_.empty()) return visit(projections_.at(connection));
-  Projection whole = projections_.at(connection);
+SynapseTable::FetchRows FixedSynapses::fetcher(std::size_t connection) const {
+  std::vector<const Bundle*> bundle_of(projections_.at(connection).tables().size());
   for (const Bundle& bundle : bundles_)
     for (const auto member : bundle.members)
-      if (member.connection == connection && !bundle.merged.empty())
-        refill(whole.tables()[member.table], bundle.merged);
-  visit(whole);
+      if (member.connection == connection && !bundle.merged.empty()) bundle_of[member.table] = &bundle;
+  if (std::ranges::count(bundle_of, nullptr) == std::ssize(bundle_of)) return {};
+  return [bundle_of, first = projections_[connection].tables().data()](const SynapseTable& own, SlotRange sources) {
+    const Bundle* const bundle = bundle_of[&own - first];
+    return bundle != nullptr ? rows_of(own, bundle->merged, sources) : own;
+  };
+}
+
+void FixedSynapses::for_each(std::size_t connection, const std::function<void(const Link&)>& visit) const {
+  const auto fetch = fetcher(connection);
+  if (!fetch) return projections_[connection].for_each(visit);
+  in_blocks(layout_.slots_of(network_, network_.connections[connection].from), [&](SlotRange some) {
+    std::vector<SynapseTable> blocks;
+    for (const SynapseTable& own : projections_[connection].tables()) blocks.push_back(fetch(own, some));
+    for_each_link(blocks, some, visit);
+  });
 }
 
 void FixedSynapses::draw(std::span<const std::size_t> connections, const Places& places,
@@ -144,19 +208,18 @@ Projection FixedSynapses::take(std::size_t connection) {
 
 void FixedSynapses::copy(std::size_t connection, const FixedSynapses& other, int threads) {
   separate_all(threads);
-  other.with_whole(connection, [&](const Projection& whole) { projections_[connection] = whole; });
+  Projection& own = projections_[connection] = other[connection];
+  const auto fetch = other.fetcher(connection);
+  for (std::size_t t = 0; fetch && t < own.tables().size(); ++t) {
+    const SynapseTable& theirs = other[connection].tables()[t];
+    const auto rows = static_cast<std::uint32_t>(theirs.rows.size());
+    own.tables()[t] = fetch(theirs, {theirs.first_source, theirs.first_source + rows});
+  }
 }
 
 void FixedSynapses::transfer(Archive& archive) {
-  for (std::size_t c = 0; c < projections_.size(); ++c) {
-    if (archive.reading()) {
-      projections_[c].transfer(archive, network_.connections[c]);
-      continue;
-    }
-    with_whole(c, [&](const Projection& whole) {  // An archive that writes changes nothing.
-      const_cast<Projection&>(whole).transfer(archive, network_.connections[c]);
-    });
-  }
+  for (std::size_t c = 0; c < projections_.size(); ++c)
+    projections_[c].transfer(archive, network_.connections[c], fetcher(c));
 }
 
 }  // namespace espalier::simulator

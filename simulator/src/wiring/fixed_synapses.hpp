@@ -27,8 +27,8 @@ class FixedSynapses {
   const SynapseTable& table(Bundle::Member member) const {
     return projections_[member.connection].tables()[member.table];
   }
-  /// Calls `visit(projection)` with one that holds its synapses.
-  void with_whole(std::size_t connection, const std::function<void(const Projection&)>& visit) const;
+  /// In the order of source, then target.
+  void for_each(std::size_t connection, const std::function<void(const Link&)>& visit) const;
 
   /// Draws these connections, side by side.
   void draw(std::span<const std::size_t> connections, const Places& places,
@@ -51,6 +51,8 @@ class FixedSynapses {
 
  private:
   void find_bundles();
+  /// Empty unless it is merged.
+  SynapseTable::FetchRows fetcher(std::size_t connection) const;
   void merge(Bundle& bundle, int threads);
   void separate(Bundle& bundle, int threads);
   void separate_all(int threads);

@@ -57,7 +57,8 @@ void GrownSynapses::make_tables(const Network& network, const SynapseType& rules
   for (const auto [begin, end] : ranges)
     for (std::uint32_t slot = begin; slot < end; slot += SynapseTable::kMostTargets) {
       const SlotRange targets = {slot, std::min(end, slot + SynapseTable::kMostTargets)};
-      std::fill(table_of_block_.begin() + slot / kBlock, table_of_block_.begin() + padded(targets.end) / kBlock,
+      std::fill(table_of_block_.begin() + slot / kBlock,
+                table_of_block_.begin() + padded(targets.end) / kBlock,
                 static_cast<std::uint16_t>(tables_.size()));
       SynapseTable& table = tables_.emplace_back(network, *layout_, targets, by_delay);
       table.first_source = sources_.begin;
@@ -140,7 +141,8 @@ void GrownSynapses::remove(End end, std::span<const Loss> losses, bool weakest_f
   while (!losses.empty()) {
     size_batches();
     std::size_t neurons = 0, count = 0;
-    while (neurons < losses.size() && count < batch_size_) count += losses[neurons++].count;
+    const std::size_t most = weakest_first ? batch_size_ / 2 : batch_size_;
+    while (neurons < losses.size() && count < most) count += losses[neurons++].count;
     const auto batch = losses.first(neurons);
     losses = losses.subspan(neurons);
 
@@ -189,7 +191,8 @@ void GrownSynapses::account(std::span<const Link> links, int change) {
 std::vector<std::size_t> GrownSynapses::sources_of(const SynapseTable& table) const {
   std::vector<std::size_t> found;
   for (const PairSample& pair : pairs_)
-    if (table.targets.overlaps({layout_->first(pair.to), layout_->first(pair.to) + sizes_[pair.to]}) &&
+    if (table.targets.overlaps(
+            {layout_->first(pair.to), layout_->first(pair.to) + sizes_[pair.to]}) &&
         (found.empty() || found.back() != pair.from))
       found.push_back(pair.from);
   return found;
@@ -197,8 +200,9 @@ std::vector<std::size_t> GrownSynapses::sources_of(const SynapseTable& table) co
 
 std::uint32_t GrownSynapses::sources() const {
   std::uint32_t count = 0;
-  for_each_group(pairs_, [](const PairSample& pair) { return pair.from; },
-                 [&](std::size_t first, std::size_t /*last*/) { count += sizes_[pairs_[first].from]; });
+  for_each_group(
+      pairs_, [](const PairSample& pair) { return pair.from; },
+      [&](std::size_t first, std::size_t /*last*/) { count += sizes_[pairs_[first].from]; });
   return count;
 }
 

@@ -59,8 +59,7 @@ Projection::Projection(const Network& network, const Layout& layout, std::size_t
     for (const auto& entry : listed->synapses)
       longest = std::max(longest, delay.steps(entry.delay_ms, reach_mm));
   // Plastic and prunable synapses move on to another table.
-  const bool by_delay = !own.plasticity && !own.prunable_as &&
-                        outgrows_cache(layout, longest);
+  const bool by_delay = !own.plasticity && !own.prunable_as && outgrows_cache(layout, longest);
   for (std::uint32_t slot = targets.begin; slot < targets.end; slot += kTableTargets)
     tables_
         .emplace_back(network, layout, SlotRange{slot, std::min(targets.end, slot + kTableTargets)},
@@ -210,10 +209,10 @@ void Projection::for_each(const std::function<void(const Link&)>& visit) const {
   for_each_link(tables_, sources_, visit);
 }
 
-void Projection::transfer(Archive& archive, const Connection& connection) {
+void Projection::transfer(Archive& archive, const Connection& connection, const SynapseTable::FetchRows& fetch) {
   if (archive.version >= 3) {
     transfer_value(archive, drawn_weight_);
-    for (SynapseTable& table : tables_) table.transfer(archive, sources_);
+    for (SynapseTable& table : tables_) table.transfer(archive, sources_, fetch);
     return;
   }
   drawn_weight_ = connection.weight;
