@@ -47,7 +47,8 @@ std::string state_after_events(const Network& network, const Options& options) {
   first.advance_to(1300);
   std::ostringstream listed;
   for (std::size_t c = 0; c < network.connections.size(); ++c)
-    for (const auto& s : fixed(first, c)) listed << s.source.index << s.target.index << s.weight << s.delay_steps;
+    for (const auto& s : fixed(first, c))
+      listed << s.source.index << s.target.index << s.weight << s.delay_steps;
   return saved(first) + listed.str();
 }
 

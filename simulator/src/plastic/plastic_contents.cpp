@@ -76,8 +76,11 @@ void PlasticSynapses::list_flights(Step now, Contents& contents) const {
 void PlasticSynapses::lay_out(const Contents& contents, Step now) {
   const auto& synapses = contents.synapses;
   longest_delay_ = 0;
-  for (const Addition& synapse : synapses)
+  std::ranges::fill(indegrees_, 0);
+  for (const Addition& synapse : synapses) {
+    ++indegrees_[synapse.target];
     longest_delay_ = std::max<std::uint32_t>(longest_delay_, synapse.delay_steps);
+  }
   std::vector<std::uint32_t> order(synapses.size()), spare;
   std::iota(order.begin(), order.end(), 0);
   const auto row_of = [&](std::uint32_t k) {

@@ -23,6 +23,7 @@ PlasticSynapses::PlasticSynapses(const Network& network, const Layout& layout, s
       power_(power_kernel[simd]),
       replaces_(rules.replacement.has_value()),
       target_starts_(std::size_t{targets()} + 1),
+      indegrees_(targets()),
       traces_(targets()),
       workers_(1) {
   take_rules(rules);
@@ -86,6 +87,7 @@ void PlasticSynapses::insert(std::span<Addition> additions) {
   begin_edit();
   for (Addition& added : additions) {
     added.worker = static_cast<std::uint16_t>(worker_of(added.target));
+    ++indegrees_[added.target];
     longest_delay_ = std::max<std::uint32_t>(longest_delay_, added.delay_steps);
   }
   const auto key_in_row = [&](std::uint64_t delay, std::uint32_t target) {
@@ -149,6 +151,7 @@ void PlasticSynapses::insert(std::span<Addition> additions) {
 void PlasticSynapses::erase(std::span<const std::uint32_t> places) {
   if (places.empty()) return;
   begin_edit();
+  for (const auto place : places) --indegrees_[states_[place].target];
   const auto before = static_cast<std::uint32_t>(size());
   const auto after = static_cast<std::uint32_t>(before - places.size());
   const auto passed = [&](std::uint32_t place) {
@@ -202,16 +205,9 @@ void PlasticSynapses::settle(Step now, int threads) {
   if (std::exchange(settled_, true)) return;
   lengthen_rings(now);
   places_.resize(size());
-  target_starts_.back() = static_cast<std::uint32_t>(size());
+  std::partial_sum(indegrees_.begin(), indegrees_.end(), target_starts_.begin() + 1);
   parallel_for(workers_.size(), size() > 10'000 ? threads : 1, [&](std::size_t w) {
     Worker& worker = workers_[w];
-    const auto own =
-        std::span(target_starts_).first(worker.targets.end).subspan(worker.targets.begin);
-    std::ranges::fill(own, 0);
-    for (const State& state :
-         std::span(states_.data() + worker.begin(), states_.data() + worker.end()))
-      ++target_starts_[state.target];
-    std::exclusive_scan(own.begin(), own.end(), own.begin(), worker.begin());
     for_each_entry(worker, [places = places_.data()](auto entry, auto /*source*/, auto place) {
       places[entry] = place;
     });

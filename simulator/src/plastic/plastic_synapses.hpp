@@ -224,7 +224,7 @@ class PlasticSynapses {
   Column<std::int32_t> weak_counts_;
 
   Column<std::uint32_t> places_;  // By entry.
-  std::vector<std::uint32_t> target_starts_;
+  std::vector<std::uint32_t> target_starts_, indegrees_;
   std::vector<TargetTraces> traces_;
   std::vector<Worker> workers_;
   std::uint32_t longest_delay_ = 0;

@@ -29,7 +29,8 @@ void MergedRows::extend(std::span<const SynapseTable* const> tables, std::uint32
   for (const SynapseTable* table : tables) longest = std::max(longest, table->delay_range.longest);
   std::vector<Piece> pieces, spare;
   std::uint32_t filled = starts.back().synapse;
-  for (auto source = static_cast<std::uint32_t>(sources.begin + starts.size() - 1); source < end; ++source) {
+  for (auto source = static_cast<std::uint32_t>(sources.begin + starts.size() - 1); source < end;
+       ++source) {
     pieces.clear();
     for (const SynapseTable* table : tables)
       table->for_each_share(source, [&](SynapseTable::Row share, std::uint16_t delay_steps) {

@@ -16,8 +16,9 @@ struct MergedRows {
     std::uint32_t synapse = 0, share = 0;
   };
 
-  /// With room for the synapses, and no rows yet. The tables are in the order of their targets, which
-  /// do not overlap. All have a column of weights or none has, and their rows are in the order of delays.
+  /// With room for the synapses, and no rows yet. The tables are in the order of their targets,
+  /// which do not overlap. All have a column of weights or none has, and their rows are in the
+  /// order of delays.
   MergedRows(std::span<const SynapseTable* const> tables, SlotRange from, SlotRange onto);
 
   /// Takes the rows of the next sources, up to this one, from the same tables.

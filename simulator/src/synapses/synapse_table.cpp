@@ -7,7 +7,8 @@
 namespace espalier::simulator {
 namespace {
 
-/// Until it has this size. It grows as its bytes arrive, so that a damaged length cannot ask for all memory.
+/// Until it has this size. It grows as its bytes arrive, so that a damaged length cannot ask for
+/// all memory.
 template <class T>
 void read_column(Archive& archive, Column<T>& column, std::uint64_t size) {
   constexpr std::uint64_t kPiece = 1 << 20;

@@ -18,7 +18,8 @@ void hollow_out(SynapseTable& table) {
 }
 
 /// Some rows of a hollow table.
-SynapseTable rows_of(const SynapseTable& table, std::span<const MergedRows> merged, SlotRange sources) {
+SynapseTable rows_of(const SynapseTable& table, std::span<const MergedRows> merged,
+                     SlotRange sources) {
   SynapseTable block = table;
   block.first_source = sources.begin;
   block.rows.clear();
@@ -40,7 +41,9 @@ SynapseTable rows_of(const SynapseTable& table, std::span<const MergedRows> merg
 
 /// Puts those rows back into the table, after the rows before them.
 void refill(SynapseTable& table, const SynapseTable& block, std::size_t at) {
-  const auto copy = [&](auto& to, const auto& from) { std::copy_n(from.data(), from.size(), to.data() + (from.empty() ? 0 : at)); };
+  const auto copy = [&](auto& to, const auto& from) {
+    std::copy_n(from.data(), from.size(), to.data() + (from.empty() ? 0 : at));
+  };
   copy(table.offsets, block.offsets);
   copy(table.weights, block.weights);
   copy(table.delays_low, block.delays_low);
@@ -141,11 +144,13 @@ void FixedSynapses::separate(Bundle& bundle, int threads) {
   std::uint64_t size = 0;
   for (const auto member : bundle.members) {
     size += hollow.emplace_back(table(member)).size;
-    own_table(member).for_each_column([&](auto& column) { column = {}, column.resize(table(member).size); });
+    own_table(member).for_each_column(
+        [&](auto& column) { column = {}, column.resize(table(member).size); });
   }
   in_blocks(bundle.merged[0].sources, [&](SlotRange some) {
     parallel_for(hollow.size(), size > kSynapsesForThreads ? threads : 1, [&](std::size_t k) {
-      refill(own_table(bundle.members[k]), rows_of(hollow[k], bundle.merged, some), first_place(hollow[k], some.begin));
+      refill(own_table(bundle.members[k]), rows_of(hollow[k], bundle.merged, some),
+             first_place(hollow[k], some.begin));
     });
     for (MergedRows& rows : bundle.merged) {
       const std::size_t done = rows.starts[some.end - rows.sources.begin].synapse;
@@ -173,20 +178,24 @@ SynapseTable::FetchRows FixedSynapses::fetcher(std::size_t connection) const {
   std::vector<const Bundle*> bundle_of(projections_.at(connection).tables().size());
   for (const Bundle& bundle : bundles_)
     for (const auto member : bundle.members)
-      if (member.connection == connection && !bundle.merged.empty()) bundle_of[member.table] = &bundle;
+      if (member.connection == connection && !bundle.merged.empty())
+        bundle_of[member.table] = &bundle;
   if (std::ranges::count(bundle_of, nullptr) == std::ssize(bundle_of)) return {};
-  return [bundle_of, first = projections_[connection].tables().data()](const SynapseTable& own, SlotRange sources) {
+  return [bundle_of, first = projections_[connection].tables().data()](const SynapseTable& own,
+                                                                       SlotRange sources) {
     const Bundle* const bundle = bundle_of[&own - first];
     return bundle != nullptr ? rows_of(own, bundle->merged, sources) : own;
   };
 }
 
-void FixedSynapses::for_each(std::size_t connection, const std::function<void(const Link&)>& visit) const {
+void FixedSynapses::for_each(std::size_t connection,
+                             const std::function<void(const Link&)>& visit) const {
   const auto fetch = fetcher(connection);
   if (!fetch) return projections_[connection].for_each(visit);
   in_blocks(layout_.slots_of(network_, network_.connections[connection].from), [&](SlotRange some) {
     std::vector<SynapseTable> blocks;
-    for (const SynapseTable& own : projections_[connection].tables()) blocks.push_back(fetch(own, some));
+    for (const SynapseTable& own : projections_[connection].tables())
+      blocks.push_back(fetch(own, some));
     for_each_link(blocks, some, visit);
   });
 }

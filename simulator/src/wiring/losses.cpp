@@ -33,6 +33,20 @@ std::span<const Loss> losses_within(std::span<const Loss> losses, SlotRange slot
           std::ranges::lower_bound(losses, slots.end, {}, &Loss::slot)};
 }
 
+SlotRange slots_of(std::span<const Loss> losses) { return {losses.front().slot, losses.back().slot + 1}; }
+
+/// Calls `visit(places)` for stretches of a row that hold all its synapses onto these slots.
+template <class Visit>
+void for_each_stretch(const SynapseTable& table, std::uint32_t source, SlotRange slots, Visit visit) {
+  constexpr std::uint32_t kSearchCost = 40;  // In synapses passed over.
+  const auto row = table.row_of(source);
+  const std::uint64_t width = table.targets.end - table.targets.begin;
+  const std::uint64_t searches = table.sorted_by_delay() ? table.delay_range.longest : 1;
+  if (row.size() * (width - (slots.end - slots.begin)) < searches * kSearchCost * width) return visit(row);
+  if (!table.sorted_by_delay()) return visit(table.within(row, slots));
+  table.for_each_share(source, [&](auto share, auto /*delay*/) { visit(table.within(share, slots)); });
+}
+
 /// So many synapses take longer to pass over than threads take to start.
 int threads_for(std::span<const SynapseTable> tables, int threads) {
   return std::ranges::max_element(tables, {}, &SynapseTable::size)->size > 100'000 ? threads : 1;
@@ -44,10 +58,12 @@ PlacesByTable random_from_targets(std::span<const SynapseTable> tables,
   Countdown countdown(losses, tables.back().targets.end, stream);
   PlacesByTable places(tables.size());
   parallel_for(tables.size(), threads_for(tables, threads), [&](std::size_t t) {
+    const auto own = losses_within(losses, tables[t].targets);
+    if (own.empty()) return;
     std::size_t count = 0;
-    for (const Loss& loss : losses_within(losses, tables[t].targets)) count += loss.count;
+    for (const Loss& loss : own) count += loss.count;
     places[t].resize(count);
-    countdown.pass_over(tables[t], places[t]);
+    countdown.pass_over(tables[t], slots_of(own), places[t]);
   });
   return places;
 }
@@ -55,26 +71,29 @@ PlacesByTable random_from_targets(std::span<const SynapseTable> tables,
 PlacesByTable weakest(std::span<const SynapseTable> tables, End end, std::span<const Loss> losses,
                       std::uint64_t salt, int threads) {
   LowestCandidates lowest(losses, std::max(losses.back().slot + 1, tables.back().targets.end));
-  const auto offer_row = [&](std::uint32_t t, std::uint32_t source, auto slot_at) {
+  const auto offer = [&](std::uint32_t t, std::uint32_t source, SynapseTable::Row places, auto slot_at) {
     const SynapseTable& table = tables[t];
-    const auto row = table.row_of(source);
-    const std::uint64_t row_salt = random::mix(salt + (std::uint64_t{t} << 32 | source));
-    for (std::uint32_t i = row.begin; i < row.end; ++i)
-      if (const auto strength = strength_of(table.weight_at(i));
-          lowest.may_take(slot_at(i), strength))
-        lowest.offer(slot_at(i), {strength, t, random::mix(row_salt + i - row.begin), {source, i}});
+    const float* const weights = table.weights.empty() ? nullptr : table.weights.data();
+    const std::uint64_t row_salt =
+        random::mix(salt + (std::uint64_t{t} << 32 | source)) - table.row_of(source).begin;
+    for (std::uint32_t i = places.begin; i < places.end; ++i)
+      if (const auto strength = strength_of(weights != nullptr ? weights[i] : table.weight);
+          lowest.may_take(slot_at(i), strength)) [[unlikely]]
+        lowest.offer(slot_at(i), {strength, t, random::mix(row_salt + i), {source, i}});
   };
   if (end == kPre) {
     for (const Loss& loss : losses)
       for (std::uint32_t t = 0; t < tables.size(); ++t)
-        offer_row(t, loss.slot, [&](std::uint32_t /*index*/) { return loss.slot; });
+        offer(t, loss.slot, tables[t].row_of(loss.slot), [slot = loss.slot](auto /*index*/) { return slot; });
   } else {
     parallel_for(tables.size(), threads_for(tables, threads), [&](std::size_t t) {
       const SynapseTable& table = tables[t];
-      if (losses_within(losses, table.targets).empty()) return;
-      for (std::uint32_t r = 0; r < table.rows.size(); ++r)
-        offer_row(static_cast<std::uint32_t>(t), table.first_source + r,
-                  [&](std::uint32_t index) { return table.targets.begin + table.offsets[index]; });
+      const auto own = losses_within(losses, table.targets);
+      const auto target_at = [first = table.targets.begin, offsets = table.offsets.data()](auto i) { return first + offsets[i]; };
+      for (std::uint32_t r = 0; !own.empty() && r < table.rows.size(); ++r)
+        for_each_stretch(table, table.first_source + r, slots_of(own), [&](SynapseTable::Row places) {
+          offer(static_cast<std::uint32_t>(t), table.first_source + r, places, target_at);
+        });
     });
   }
   return lowest.places(tables.size());
@@ -115,22 +134,22 @@ Countdown::Countdown(std::span<const Loss> losses, std::uint32_t slots, random::
   }
 }
 
-void Countdown::pass_over(const SynapseTable& table, std::span<Place> places) {
+void Countdown::pass_over(const SynapseTable& table, SlotRange losers, std::span<Place> places) {
   auto place = places.begin();
   const std::uint16_t* const offsets = table.offsets.data();
   std::uint32_t *const left = &left_[table.targets.begin], *const next_gap =
                                                                &next_gap_[table.targets.begin];
-  for (std::uint32_t r = 0; place != places.end(); ++r) {
-    const std::uint16_t *offset = offsets + table.rows[r].begin, *const end =
-                                                                     offsets + table.rows[r].end;
+  for (std::uint32_t source = table.first_source; place != places.end(); ++source)
+    for_each_stretch(table, source, losers, [&](SynapseTable::Row stretch) {
+      const std::uint16_t* const end = offsets + stretch.end;
 #pragma GCC unroll 4
-    for (; offset != end; ++offset) {
-      if (--left[*offset] != 0) [[likely]]
-        continue;
-      left[*offset] = gaps_[next_gap[*offset]++];
-      *place++ = {table.first_source + r, static_cast<std::uint32_t>(offset - offsets)};
-    }
-  }
+      for (const std::uint16_t* offset = offsets + stretch.begin; offset != end; ++offset) {
+        if (--left[*offset] != 0) [[likely]]
+          continue;
+        left[*offset] = gaps_[next_gap[*offset]++];
+        *place++ = {source, static_cast<std::uint32_t>(offset - offsets)};
+      }
+    });
 }
 
 LowestCandidates::LowestCandidates(std::span<const Loss> losses, std::uint32_t slots)

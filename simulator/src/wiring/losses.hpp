@@ -28,8 +28,8 @@ class Countdown {
     left_[slot] = gaps_[next_gap_[slot]++];
     return true;
   }
-  /// The same for a whole table, which must lose as many as there are `places`.
-  void pass_over(const SynapseTable& table, std::span<Place> places);
+  /// The same for a whole table, which must lose as many as there are `places`, all onto `losers`.
+  void pass_over(const SynapseTable& table, SlotRange losers, std::span<Place> places);
 
  private:
   std::vector<std::uint32_t> left_, next_gap_;  // By slot. A count of 0 never ends.

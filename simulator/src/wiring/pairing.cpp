@@ -16,15 +16,44 @@ std::span<const Vacancy> of_population(std::span<const Vacancy> all, std::size_t
   return {before(population), before(population + 1)};
 }
 
-void join_any(VacancyPool& pre, VacancyPool& post, const Pairing& pairing, random::Stream& stream) {
-  const NeuronId source = pre.take(stream), target = post.take(stream);
-  if (pairing.allowed(source, target)) pairing.join(source, target);
-}
+/// Joins pairs of elements as they are drawn, or in batches where there are many.
+class PairJoiner {
+ public:
+  PairJoiner(const Pairing& pairing, random::Stream& stream) : pairing_(pairing), stream_(stream) {}
+
+  void draw(VacancyPool& pre, VacancyPool& post) {
+    draws_[count_++] = pre.draw(stream_);
+    draws_[count_++] = post.draw(stream_);
+    if (++pairs_ <= kPairsOneByOne || count_ == draws_.size()) finish();
+  }
+
+  void finish() {
+    VacancyPool::take(std::span(draws_).first(count_));
+    for (std::size_t k = 0; k < count_; k += 2)
+      if (const NeuronId source = draws_[k].neuron(), target = draws_[k + 1].neuron();
+          pairing_.allowed(source, target))
+        pairing_.join(source, target);
+    count_ = 0;
+  }
+
+ private:
+  /// A batch draws its weights and delays after its pairs. Up to this many pairs in a rewiring, a
+  /// seed gives the synapses that it gave in the first release.
+  static constexpr std::uint64_t kPairsOneByOne = 500;
+
+  const Pairing& pairing_;
+  random::Stream& stream_;
+  std::array<VacancyPool::Draw, 64> draws_;
+  std::size_t count_ = 0;
+  std::uint64_t pairs_ = 0;
+};
 
 bool pair_uniformly(const Pairing& pairing, random::Stream& stream) {
   VacancyPool pre(pairing.pre), post(pairing.post);
   if (std::min(pre.size(), post.size()) > pairing.room) return false;
-  while (pre.size() > 0 && post.size() > 0) join_any(pre, post, pairing, stream);
+  PairJoiner joiner(pairing, stream);
+  while (pre.size() > 0 && post.size() > 0) joiner.draw(pre, post);
+  joiner.finish();
   return true;
 }
 
@@ -39,18 +68,21 @@ bool pair_by_preference(const Pairing& pairing, random::Stream& stream) {
     return pair.preference * axons[pair.from] * dendrites[pair.to];
   };
   std::vector<PairPreference> open = pairing.type.pairs;
+  PairJoiner joiner(pairing, stream);
   bool emptied = true;
   for (std::uint64_t drawn = 1;; ++drawn) {
     if (emptied) std::erase_if(open, [&](const PairPreference& pair) { return mass(pair) == 0; });
-    if (open.empty()) return true;
-    if (drawn > pairing.room) return false;
+    if (open.empty() || drawn > pairing.room) {
+      joiner.finish();
+      return open.empty();
+    }
     double total = 0;
     for (const auto& pair : open) total += mass(pair);
     total *= stream.uniform();
     std::size_t index = 0;
     while (index + 1 < open.size() && (total -= mass(open[index])) >= 0) ++index;
     const PairPreference& pair = open[index];
-    join_any(pre[pair.from], post[pair.to], pairing, stream);
+    joiner.draw(pre[pair.from], post[pair.to]);
     emptied = std::min(--axons[pair.from], --dendrites[pair.to]) == 0;
   }
 }

@@ -209,7 +209,8 @@ void Projection::for_each(const std::function<void(const Link&)>& visit) const {
   for_each_link(tables_, sources_, visit);
 }
 
-void Projection::transfer(Archive& archive, const Connection& connection, const SynapseTable::FetchRows& fetch) {
+void Projection::transfer(Archive& archive, const Connection& connection,
+                          const SynapseTable::FetchRows& fetch) {
   if (archive.version >= 3) {
     transfer_value(archive, drawn_weight_);
     for (SynapseTable& table : tables_) table.transfer(archive, sources_, fetch);

@@ -23,7 +23,8 @@ class Projection {
   void build(const Network& network, const Places& places, const DrawSettings& settings);
   /// Takes the change if it leaves the synapses as they are, and at most scales their weights.
   bool rescale(const Connection& before, const Connection& after);
-  void transfer(Archive& archive, const Connection& connection, const SynapseTable::FetchRows& fetch);
+  void transfer(Archive& archive, const Connection& connection,
+                const SynapseTable::FetchRows& fetch);
 
   const std::vector<SynapseTable>& tables() const { return tables_; }
   std::vector<SynapseTable>& tables() { return tables_; }
