@@ -72,11 +72,21 @@ const bool kOpenMpBinds = unbind_first_thread();
 
 }  // namespace
 
-CallersCores::CallersCores() {
+CallersCores::CallersCores() : callers_core_(sched_getcpu()) {
   if (kOpenMpBinds) mask_ = cores_of_this_thread();
 }
 
-void CallersCores::adopt() const { allow_this_thread(mask_); }
+void CallersCores::adopt() const {
+  allow_this_thread(mask_);
+  if (std::this_thread::get_id() == caller_ || callers_core_ < 0 || sched_getcpu() != callers_core_)
+    return;
+  const CoreMask all = cores_of_this_thread();
+  CoreMask others = all;
+  CPU_CLR_S(callers_core_, others.size() * sizeof(others[0]),
+            reinterpret_cast<cpu_set_t*>(others.data()));
+  allow_this_thread(others);  // It fails if there is no other.
+  allow_this_thread(all);
+}
 
 double thread_cpu_s() {
   timespec used{};

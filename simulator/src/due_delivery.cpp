@@ -5,10 +5,12 @@
 namespace espalier::simulator {
 namespace {
 
+/// The hardware follows the rest of a long one, if that is read in order.
 template <class T>
-void prefetch_span(const T* values, std::size_t begin, std::size_t end) {
-  constexpr std::size_t kLine = 64 / sizeof(T), kMost = 8 * kLine;  // Hardware follows the rest.
-  for (std::size_t i = begin; i < std::min(end + kLine - 1, begin + kMost); i += kLine)
+void prefetch_span(const T* values, std::size_t begin, std::size_t end,
+                   std::size_t most_lines = 8) {
+  constexpr std::size_t kLine = 64 / sizeof(T);
+  for (std::size_t i = begin; i < std::min(end + kLine - 1, begin + most_lines * kLine); i += kLine)
     __builtin_prefetch(values + i);
 }
 
@@ -159,7 +161,7 @@ void DueDelivery::send(std::span<const SliceSpike> spikes, std::size_t row) {
           prefetch_span(rows->shares.data(), start[0].share, start[1].share);
         } else if (!route.table->delays_low.empty()) {
           const auto [begin, end] = route.table->row_of(source);
-          prefetch_span(route.table->delays_low.data(), begin, end);
+          prefetch_span(route.table->delays_low.data(), begin, end, 64);
         }
       });
     for_each_route(i, [&](const Route& route, std::uint32_t source) {

@@ -150,9 +150,8 @@ void Stepper::run_to(Step end, bool close_growth, const std::vector<bool>& recor
     if (organize_at_ <= circuit_.now || (ranges_move_ && std::ssize(workers_) != team_.threads()))
       organize();
     if (balance_at_ <= circuit_.now) balance();
-    // A team that stalls must be noticed soon.
-    const Step stop =
-        std::min({end, balance_at_, team_.threads() == 1 ? end : circuit_.now + 64 * slice_steps_});
+    const Step slices = team_.most() == 1 ? kStepsToOrganize : team_.slices_to_record();
+    const Step stop = std::min({end, balance_at_, circuit_.now + slices * slice_steps_});
     run_stretch(stop, close_growth && stop == end, recorded, spikes);
   } while (circuit_.now < end);
 }

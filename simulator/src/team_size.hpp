@@ -15,16 +15,18 @@ class TeamSize {
 
   int most() const { return most_; }
   int threads() const { return threads_; }
+  /// The most slices before the next record(). A new team may stall, which must be noticed soon.
+  Step slices_to_record() const { return slices_; }
   /// Of a stretch of steps on threads(). `cpu_s` is the time for which they had a core, summed.
   void record(Step steps, double wall_s, double cpu_s);
 
  private:
-  static constexpr double kShortestHoldS = 0.25;
+  static constexpr double kShortestHoldS = 0.1;
 
   void judge(double step_s, double cores);
 
   int most_, threads_;
-  Step steps_ = 0;
+  Step slices_ = 1, steps_ = 0;
   double wall_s_ = 0, cpu_s_ = 0;  // Since the last judgement.
   int before_trial_ = 0;           // The larger team, while a smaller one is on trial.
   double step_before_trial_s_ = 0;

@@ -72,7 +72,7 @@ def test_only_as_many_evaluations_run_as_the_memory_holds(espalier, binary, tmp_
     spec = growing(
         duration_s=1,
         protocol=[{"at_s": 0.5, "set": {"drive": 9000}}],
-        limits={"max_synapses": 60_000_000},
+        limits={"max_synapses": 340_000_000},
         search={"nu": {"min": 0.001, "max": 0.01}},
         optimizer={"method": "random", "population": 4, "generations": 1, "validation_runs": 1},
     )

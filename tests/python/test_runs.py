@@ -36,6 +36,17 @@ def test_a_simulation_has_the_command_lines_numbers(growing, espalier, tmp_path)
     assert result.summary["fitness"] == esp.load(tmp_path / "cli").summary["fitness"]
 
 
+def test_binary_synapses_read_as_the_csv_does(growing):
+    for synapse in growing["network"]["rewiring"]["synapses"].values():
+        synapse["weight"] = {"normal": {"mean": synapse["weight"], "sd": 0.1}}
+    csv, binary = (esp.simulate(growing | {"record": {"synapses": x}}) for x in ("csv", "binary"))
+    frames = [pd.DataFrame(result.table("synapses")) for result in (csv, binary)]
+    pd.testing.assert_frame_equal(*frames, check_exact=True)
+    for ends in (), ("E", "=I"), (None, "E"):
+        assert csv.wiring(*ends).nnz > 0
+        assert (csv.wiring(*ends) != binary.wiring(*ends)).nnz == 0
+
+
 def test_a_campaign_has_the_command_lines_bytes_and_its_rows_replay(growing, espalier, tmp_path):
     espalier("run", saved(growing, tmp_path), "--out", "cli")
     result = esp.run(tmp_path / "spec.json", out=tmp_path / "py")

@@ -218,7 +218,21 @@ std::vector<double> GrownNetwork::parameter(std::size_t population,
 }
 
 void GrownNetwork::for_each_synapse(std::size_t group, const SynapseVisitor& visit) const {
-  if (group < types()) return grown.for_each(group, visit);
+  if (group < types()) {
+    // One pair's synapses are sorted, so that no order of the file's rows shows in an export.
+    std::vector<simulator::Synapse> pair;
+    const auto finish_pair = [&] {
+      std::sort(pair.begin(), pair.end());
+      std::ranges::for_each(pair, std::cref(visit));
+      pair.clear();
+    };
+    grown.for_each(group, [&](const simulator::Synapse& synapse) {
+      if (!pair.empty() && (pair[0].source != synapse.source || pair[0].target != synapse.target))
+        finish_pair();
+      pair.push_back(synapse);
+    });
+    return finish_pair();
+  }
   built.for_each_fixed_synapse(group - types(), [&](const simulator::Synapse& synapse) {
     if (alive[synapse.source.population][synapse.source.index] &&
         alive[synapse.target.population][synapse.target.index]) {

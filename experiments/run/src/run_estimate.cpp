@@ -51,8 +51,13 @@ double drawing_ns(const Connection& connection, const Drawn& drawn, const Networ
                degree = drawn.synapses / (in ? targets : sources);
   const double near = std::max(drawn.near_partners, 1.0);
   double tries = 1 + 1.5 * std::log2(std::max(partners / near, 1.0));
-  if (!connection.multapses) tries += degree * degree / (degree + 4 * near);
-  return setup_ns + drawn.synapses * (each_ns + tries * (300 + 2 * tries));
+  const double repeats = connection.multapses ? 0 : degree * degree / (degree + 4 * near);
+  tries += repeats;
+  // After so many repeats the simulator draws without replacement.
+  const double by_tries =
+      std::min(drawn.synapses, repeats > 2 ? 1e5 / (repeats - 2) : drawn.synapses);
+  return setup_ns + drawn.synapses * each_ns + by_tries * tries * (300 + 2 * tries) +
+         (drawn.synapses - by_tries) * 900;
 }
 
 /// What one spike costs at one plastic synapse, with its share of the target's spikes.
@@ -119,9 +124,11 @@ struct Supply {
   double neurons = 0, starting = 0, rise_per_ms = 0, fall_per_ms = 0;
 };
 
+/// Without a name, the axons to spare of a type that has no `pre`.
 Supply supply_of(const Network& network, const std::string& name) {
-  Supply supply;
+  Supply supply{.starting = name.empty() ? simulator::kUnbounded : 0};
   for (const auto& population : network.populations) {
+    if (name.empty()) supply.neurons += population.size;
     for (const auto& element : population.elements) {
       if (element.name != name) continue;
       // A curve without a bound falls in proportion, above its target.
@@ -263,7 +270,7 @@ class Estimator {
   }
 
   void add_plastic(const simulator::Plasticity& rules, double synapses) {
-    serial(synapses * (150 + ms_ * upkeep_ns(rules) + 2 * rows_));
+    serial(synapses * (100 + ms_ * upkeep_ns(rules) + 2 * rows_));
     // Each test starts from a copy.
     if (tests_.steps > 0) shared(synapses * 4 * tests_.tests * scenario_.examples.value().test);
     write(synapses, 36);
@@ -278,7 +285,7 @@ class Estimator {
       network_.connections.size() > 4 ? shared(build_ns) : serial(build_ns);
       if (connection.prunable_as) continue;
       double event_ns = varies(connection.weight) ? 2 : 0.8;
-      if (varies(connection.delay_ms) || connection.delay_ms_per_mm > 0) event_ns = 3.5;
+      if (varies(connection.delay_ms) || connection.delay_ms_per_mm > 0) event_ns = 2.5;
       if (connection.plasticity) {
         event_ns = plastic_event_ns(*connection.plasticity);
         add_plastic(*connection.plasticity, drawn.synapses);
@@ -322,7 +329,8 @@ class Estimator {
     std::optional<simulator::SizeEstimate> size;
     for (std::size_t c = 0; c < after.connections.size(); ++c) {
       const Connection& connection = after.connections[c];
-      if (connection == before.connections[c] || connection.plasticity || connection.prunable_as)
+      if (connection == before.connections[c] || connection.plasticity || connection.prunable_as ||
+          simulator::only_scales_weights(before.connections[c], connection))
         continue;
       if (!size) size = simulator::estimate_size(after);
       ns += drawing_ns(connection, size->connections[c], after);
@@ -349,19 +357,25 @@ class Estimator {
                    mean = activity_.growth ? most - made / 2 : most;
       const double sources = supply_of(network_, type.pre).neurons;
       const double neurons = sources + supply_of(network_, type.post).neurons;
-      const double degree = mean / sources, change_ns = 400 + 0.1 * degree;
+      const bool one_kind = !varies(type.weight) && !varies(type.delay_ms);
+      const double change_ns = type.plasticity ? 400 : one_kind ? 150 : 250;
       made_at_once_ += made;
       serial(rewirings * (500 + (type.kernel ? 200 : 1) * neurons));
       serial((most + deleted) * change_ns + made * (type.kernel ? 3000 : 3.0 * type.pairs.size()));
-      if (type.deletion == SynapseType::Deletion::weakest)
-        serial(deleted * degree * (type.plasticity ? 60 : 7));
+      if (type.deletion == SynapseType::Deletion::weakest) serial(deleted * 250);
       shared(active_ms_ * all_spikes_per_ms_ / size_.neurons * mean *
-             (type.plasticity ? plastic_event_ns(*type.plasticity) : 2.5));
+             (type.plasticity ? plastic_event_ns(*type.plasticity)
+              : one_kind      ? 1
+                              : 2.5));
       if (type.plasticity) {
         add_plastic(*type.plasticity, most);
-        if (activity_.growth) serial(rewirings * mean * 70);  // They are laid out anew each time.
+        if (activity_.growth) serial(rewirings * mean * 8);  // Their index is made anew each time.
       }
-      write(most, 34);
+      if (scenario_.record.synapses == Record::Synapses::csv) write(most, 34);
+      if (scenario_.record.synapses == Record::Synapses::binary) {
+        write(most, 1 + (varies(type.weight) ? 4 : 0) + (varies(type.delay_ms) ? 1 : 0));
+        write(std::min(most, sources * network_.populations.size()), 11);
+      }
       if (scenario_.record.synapse_log) write(most + deleted, 42);
       if (most > 0)
         write(rows_ * std::max<double>(type.pairs.size(), network_.populations.size()), 20);

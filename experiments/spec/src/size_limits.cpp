@@ -7,7 +7,7 @@
 namespace espalier::experiments::reading {
 
 std::uint64_t default_max_synapses(const simulator::Network& network) {
-  // A neuron of the cortex has some 4,000 synapses. Either most takes about 10 GB.
+  // A neuron of the cortex has some 4,000 synapses. Either most takes 2 to 4 GB.
   constexpr double kPerNeuron = 10'000, kLeast = 1e6, kMost = 500e6, kMostIfPlastic = 80e6;
   double neurons = 0;
   for (const auto& population : network.populations) neurons += population.size;

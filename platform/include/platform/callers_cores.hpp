@@ -3,6 +3,7 @@
 // those.
 #pragma once
 
+#include <thread>
 #include <vector>
 
 namespace espalier::platform {
@@ -15,11 +16,14 @@ class CallersCores {
   CallersCores& operator=(const CallersCores&) = delete;
   ~CallersCores() { adopt(); }
 
-  /// For each thread of the team to call.
+  /// For each thread of the team to call. One that has woken on its caller's core moves to another:
+  /// the scheduler can take long to part them, and until then each waits for the other.
   void adopt() const;
 
  private:
   std::vector<unsigned long> mask_;  // Empty where OpenMP binds nothing.
+  std::thread::id caller_ = std::this_thread::get_id();
+  int callers_core_;
 };
 
 /// How long this thread has had a core.

@@ -34,16 +34,23 @@ double share_in_reach(const DistanceKernel& kernel, const Positions& positions) 
   return std::min(share, 1.0);
 }
 
-/// What plasticity adds to a synapse at the peak, while they are laid out.
+/// What plasticity adds to a synapse, at the peak.
 double plastic_bytes(const std::optional<Plasticity>& rules) {
   if (!rules) return 0;
   bool extras = rules->activity_tau_ms.has_value();
   for (const auto& stdp : {rules->stdp, rules->inhibitory_stdp})
     extras = extras || (stdp && (stdp->a3_minus != 0 || stdp->delay == Stdp::Delay::dendritic));
-  return extras ? 135 : 100;
+  return 19 + (extras ? 16 : 0) + (rules->replacement ? 12 : 0);
 }
 
-double grown_bytes(const SynapseType& type) { return 20 + plastic_bytes(type.plasticity); }
+bool drawn(const Value& value) { return !std::holds_alternative<double>(value); }
+
+/// With a rewiring's batch of changes.
+double grown_bytes(const SynapseType& type) {
+  if (type.plasticity) return 3 + plastic_bytes(type.plasticity);
+  return 3.5 + (drawn(type.weight) ? 3.5 : 0) +
+         (drawn(type.delay_ms) || type.delay_ms_per_mm > 0 ? 1 : 0);
+}
 
 }  // namespace
 
@@ -72,7 +79,6 @@ SizeEstimate estimate_size(const Network& network) {
   const auto include_delay = [&](const Value& ms) {
     longest_delay_ms = std::max(longest_delay_ms, Sampler(ms).highest());
   };
-  const auto drawn = [](const Value& value) { return !std::holds_alternative<double>(value); };
 
   for (const auto& population : network.populations) {
     const NeuronModel& model = *find_model(population.model);
@@ -106,7 +112,8 @@ SizeEstimate estimate_size(const Network& network) {
             ? 0
             : connection.delay_ms_per_mm * farthest_mm(network, {connection.from, connection.to}));
     if (connection.prunable_as)
-      bytes += grown_bytes(network.rewiring.value().types[*connection.prunable_as]);
+      bytes +=
+          std::max(bytes, grown_bytes(network.rewiring.value().types[*connection.prunable_as]));
     const double parts = std::ceil(network.populations[connection.to].size / 65536.0);
     size.starting_synapses += count;
     const Population& partners =
@@ -116,11 +123,11 @@ SizeEstimate estimate_size(const Network& network) {
         {count,
          partners.size *
              (connection.kernel ? share_in_reach(*connection.kernel, partners.positions) : 1)});
-    size.memory_bytes += count * bytes + 4 * parts * network.populations[connection.from].size;
+    size.memory_bytes += count * bytes + 8 * parts * network.populations[connection.from].size;
   }
   for (std::size_t t = 0; network.rewiring && t < network.rewiring->types.size(); ++t) {
     include_delay(network.rewiring->types[t].delay_ms);
-    size.memory_bytes += 48 * size.neurons;
+    size.memory_bytes += (24 + 16 * std::ceil(size.neurons / 65536)) * size.neurons;
     size.bytes_per_grown_synapse =
         std::max(size.bytes_per_grown_synapse, grown_bytes(network.rewiring->types[t]));
   }

@@ -33,18 +33,23 @@ std::span<const Loss> losses_within(std::span<const Loss> losses, SlotRange slot
           std::ranges::lower_bound(losses, slots.end, {}, &Loss::slot)};
 }
 
-SlotRange slots_of(std::span<const Loss> losses) { return {losses.front().slot, losses.back().slot + 1}; }
+SlotRange slots_of(std::span<const Loss> losses) {
+  return {losses.front().slot, losses.back().slot + 1};
+}
 
 /// Calls `visit(places)` for stretches of a row that hold all its synapses onto these slots.
 template <class Visit>
-void for_each_stretch(const SynapseTable& table, std::uint32_t source, SlotRange slots, Visit visit) {
+void for_each_stretch(const SynapseTable& table, std::uint32_t source, SlotRange slots,
+                      Visit visit) {
   constexpr std::uint32_t kSearchCost = 40;  // In synapses passed over.
   const auto row = table.row_of(source);
   const std::uint64_t width = table.targets.end - table.targets.begin;
   const std::uint64_t searches = table.sorted_by_delay() ? table.delay_range.longest : 1;
-  if (row.size() * (width - (slots.end - slots.begin)) < searches * kSearchCost * width) return visit(row);
+  if (row.size() * (width - (slots.end - slots.begin)) < searches * kSearchCost * width)
+    return visit(row);
   if (!table.sorted_by_delay()) return visit(table.within(row, slots));
-  table.for_each_share(source, [&](auto share, auto /*delay*/) { visit(table.within(share, slots)); });
+  table.for_each_share(source,
+                       [&](auto share, auto /*delay*/) { visit(table.within(share, slots)); });
 }
 
 /// So many synapses take longer to pass over than threads take to start.
@@ -71,7 +76,8 @@ PlacesByTable random_from_targets(std::span<const SynapseTable> tables,
 PlacesByTable weakest(std::span<const SynapseTable> tables, End end, std::span<const Loss> losses,
                       std::uint64_t salt, int threads) {
   LowestCandidates lowest(losses, std::max(losses.back().slot + 1, tables.back().targets.end));
-  const auto offer = [&](std::uint32_t t, std::uint32_t source, SynapseTable::Row places, auto slot_at) {
+  const auto offer = [&](std::uint32_t t, std::uint32_t source, SynapseTable::Row places,
+                         auto slot_at) {
     const SynapseTable& table = tables[t];
     const float* const weights = table.weights.empty() ? nullptr : table.weights.data();
     const std::uint64_t row_salt =
@@ -84,16 +90,20 @@ PlacesByTable weakest(std::span<const SynapseTable> tables, End end, std::span<c
   if (end == kPre) {
     for (const Loss& loss : losses)
       for (std::uint32_t t = 0; t < tables.size(); ++t)
-        offer(t, loss.slot, tables[t].row_of(loss.slot), [slot = loss.slot](auto /*index*/) { return slot; });
+        offer(t, loss.slot, tables[t].row_of(loss.slot),
+              [slot = loss.slot](auto /*index*/) { return slot; });
   } else {
     parallel_for(tables.size(), threads_for(tables, threads), [&](std::size_t t) {
       const SynapseTable& table = tables[t];
       const auto own = losses_within(losses, table.targets);
-      const auto target_at = [first = table.targets.begin, offsets = table.offsets.data()](auto i) { return first + offsets[i]; };
+      const auto target_at = [first = table.targets.begin, offsets = table.offsets.data()](auto i) {
+        return first + offsets[i];
+      };
       for (std::uint32_t r = 0; !own.empty() && r < table.rows.size(); ++r)
-        for_each_stretch(table, table.first_source + r, slots_of(own), [&](SynapseTable::Row places) {
-          offer(static_cast<std::uint32_t>(t), table.first_source + r, places, target_at);
-        });
+        for_each_stretch(
+            table, table.first_source + r, slots_of(own), [&](SynapseTable::Row places) {
+              offer(static_cast<std::uint32_t>(t), table.first_source + r, places, target_at);
+            });
     });
   }
   return lowest.places(tables.size());

@@ -21,7 +21,8 @@ class VacancyPool {
  public:
   explicit VacancyPool(std::span<const Vacancy> vacancies) : vacancies_(vacancies) {
     std::size_t nodes = 0, last_level = 0;
-    for (std::size_t width = 1; width < vacancies.size(); width *= kChildren) last_level = nodes, nodes += width;
+    for (std::size_t width = 1; width < vacancies.size(); width *= kChildren)
+      last_level = nodes, nodes += width;
     nodes_.resize(nodes);
     first_leaf_ = nodes;
     const auto count_of = [&](std::size_t child) -> std::uint64_t {
@@ -47,8 +48,8 @@ class VacancyPool {
   };
   Draw draw(random::Stream& stream) { return {this, stream.below(size_--)}; }
 
-  /// Takes the draws, from any pools, as if one after another. They descend a level at a time, since
-  /// a CPU cannot overlap whole descents that may meet in a node.
+  /// Takes the draws, from any pools, as if one after another. They descend a level at a time,
+  /// since a CPU cannot overlap whole descents that may meet in a node.
   static void take(std::span<Draw> draws) {
     for (bool descending = true; std::exchange(descending, false);)
       for (Draw& draw : draws) {

@@ -41,7 +41,7 @@ class KeyWriter {
       if (key.form.name == "type_or_flag") return network_.rewiring.value().types.at(index).name;
       return key.choices.empty() ? Json(x) : Json(choices_of(key).at(index));
     } else if constexpr (std::is_same_v<T, std::string>) {
-      return x;
+      return x.empty() && key.example.empty() ? Json() : Json(x);
     } else {
       Json items;
       for (const auto& item : x) {
