@@ -175,6 +175,12 @@ inline void DueDelivery::add_share(Share share, float* cells) const {
   SynapseTable::Row places = {share.begin, share.end};
   if (route.reaches_others) places = route.table->within(places, own_);
   const auto [begin, end] = places;
+  if (const SynapseTable* table = route.table; table != nullptr && table->wide())
+    return add_weights(
+        begin, end, [=](std::size_t i) { return table->weight_at(i); },
+        [=](std::size_t i, float weight) {
+          return cells + table->cell_of(table->offset_at(i), weight);
+        });
   const auto [factor, second] = route.common;
   const std::uint16_t* const offsets = route.offsets;
   const float* const weights = route.weights;

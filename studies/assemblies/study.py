@@ -37,7 +37,9 @@ def draw(study: Study, run: Result, on_s: float, off_s: float) -> Any:
     for label, ends in PAIRS.items():
         wiring.plot(trace["time_s"], connectivity(run, *ends), label=label)
     for axes, label in (rates, "firing rate (Hz)"), (wiring, "synapses for a pair of neurons"):
-        axes.axvspan(on_s, off_s, color="0.9", zorder=0, label="10% more drive")
+        axes.axvspan(
+            on_s, off_s, color="0.9", zorder=0, label="10% more drive" if axes is rates else None
+        )
         axes.set(xlabel="time (s)", ylabel=label, ylim=(0, None))
         axes.legend(frameon=False, fontsize="small")
     return figure

@@ -95,12 +95,13 @@ def test_a_snapshot_that_cannot_be_used_is_refused(espalier, tmp_path):
 
 
 @pytest.mark.sanitized
-def test_a_snapshot_of_the_first_format_still_goes_on(espalier, root, tmp_path):
-    """Never remake this fixture: add one beside it for each new format.
+@pytest.mark.parametrize("name", ["snapshot-1", "snapshot-3"])
+def test_a_snapshot_of_each_released_format_still_goes_on(espalier, root, tmp_path, name):
+    """Never remake these fixtures: add one beside them for each new format.
 
-    Its other files are those of a run that was not paused, by the release that saved it.
+    The other files are those of a run that was not paused, by the release that saved it.
     """
-    fixture, out = root / "tests/fixtures/snapshot-1", tmp_path / "out"
+    fixture, out = root / "tests/fixtures" / name, tmp_path / "out"
     espalier("simulate", fixture / "spec.json", "--out", out, "--resume", fixture / "snapshot.bin")
     assert table(out / "spikes.csv") == table(fixture / "spikes.csv")
     later = [spike for spike in table(out / "spikes.csv") if float(spike["time_ms"]) > 523.7]

@@ -1,6 +1,7 @@
 """record.synapses, and what reads the final synapses in each of its forms."""
 
 import json
+import shutil
 import struct
 import zlib
 
@@ -112,6 +113,24 @@ def test_a_type_without_pre_grows_what_its_dendrites_ask_for(espalier, tmp_path)
     espalier("export", "run", "--format", "csv")
     espalier("simulate", "run/export-csv/network.json", "--out", "again")
     assert table(tmp_path / "again/synapses.csv") == rows
+
+
+def test_a_spec_that_names_the_binary_file_is_told_to_export_it(espalier, tmp_path):
+    spec = recording("binary")
+    espalier("simulate", save(tmp_path, spec), "--out", "run")
+    spec["network"]["connections"] = [{"file": "run/synapses.bin"}]
+    assert "--format csv" in espalier("check", save(tmp_path, spec), status=2).stderr
+
+
+def test_a_first_releases_campaign_with_a_narrow_kernel_keeps_its_synapses(
+    espalier, root, tmp_path
+):
+    shutil.copytree(root / "tests/fixtures/store-1-kernel", tmp_path, dirs_exist_ok=True)
+    assert "all match" in espalier("verify", "out").stdout
+    espalier("run", "spec.json", "--out", "out", "--generations", 2)
+    espalier("replay", "out")
+    assert summary(tmp_path / "out/replay")["costs"] == summary(tmp_path / "out/best")["costs"]
+    assert summary(tmp_path / "out/best")["first_release_draws"]
 
 
 def test_a_first_releases_run_with_a_narrow_kernel_keeps_its_synapses(espalier, root, tmp_path):

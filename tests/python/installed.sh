@@ -9,7 +9,8 @@ cd "$work"
 
 # Packaging is what is tested here, and a build without optimization takes a third of the time.
 "$1" -m pip wheel --quiet --no-index --no-deps --no-build-isolation \
-  --config-settings cmake.build-type=None "git+file://$root"
+  --config-settings cmake.build-type=None \
+  --config-settings cmake.define.CMAKE_UNITY_BUILD_BATCH_SIZE=0 "git+file://$root"
 "$1" -m venv --system-site-packages env
 env/bin/pip install --quiet --no-index ./espalier-*.whl
 env/bin/espalier new search --from demo

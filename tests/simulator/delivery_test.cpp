@@ -80,7 +80,9 @@ TEST_CASE("each synapse's weight arrives after its own delay, whatever thread ow
   CHECK(rc::check([](std::uint64_t seed, bool when_due, bool grown_ones) {
     // Without a leak, V is the sum of what has arrived. Whole weights make that sum exact.
     Network network{.populations = {cells("sender", 3, {still_element("axon", 0)}),
-                                    cells("receivers", *rc::gen::element(40U, 70'000U),
+                                    cells("receivers",
+                                          *rc::gen::weightedElement<unsigned>(
+                                              {{20, 40}, {4, 70'000}, {2, 263'000}}),
                                           {still_element("dendrite", 0)})}};
     network.populations[0].params = {{"V_m", 0.0}};
     network.populations[1].model = "iaf_psc_delta";

@@ -96,19 +96,25 @@ TEST_CASE("many synapses are deleted uniformly, or the weakest of each neuron") 
 }
 
 TEST_CASE("large batches onto over 65,536 neurons give the same bits on any threads") {
-  Network network =
-      silent_pair(60, growing("axon", 4000, -500), 66'000, growing("dendrite", 4, -1));
+  // The larger number needs targets of 32 bits.
+  const std::uint32_t targets = GENERATE(66'000, 263'000);
+  Network network = silent_pair(60, growing("axon", 0.04 * targets, -0.008 * targets), targets,
+                                growing("dendrite", 2, -1));
   SynapseType& type = network.rewiring->types[0];
   type.weight = Uniform{1, 2};
   type.delay_ms = Uniform{1, 6};
   type.deletion = GENERATE(SynapseType::Deletion::random, SynapseType::Deletion::weakest);
-  if (GENERATE(true, false)) type.plasticity = Plasticity{.short_term = ShortTerm{}};
+  if (targets < 100'000 && GENERATE(true, false))
+    type.plasticity = Plasticity{.short_term = ShortTerm{}};
   const auto state_on = [&](int threads) {
     Simulation simulation(network, 1, {.threads = threads});
     simulation.advance_to(1);
-    CHECK(simulation.sample().synapses[0] == 3 * 66'000);
-    CHECK(simulation.neuron_states(1).synapses_in == std::vector<std::uint32_t>(66'000, 3));
-    return saved(simulation);
+    std::vector<std::uint32_t> indegrees(targets);
+    for (const auto& synapse : grown(simulation)) ++indegrees[synapse.target.index];
+    CHECK((indegrees == std::vector<std::uint32_t>(targets, 1)));
+    std::istringstream in(saved(simulation));
+    CHECK((grown(Simulation(network, in)) == grown(simulation)));
+    return in.str();
   };
   CHECK((state_on(1) == state_on(3)));
 }

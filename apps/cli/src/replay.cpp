@@ -69,7 +69,7 @@ int replay_folder(Arguments arguments) {
       experiments::parse_overrides(arguments.text("--seed"), arguments.texts("--set"));
   return simulate_spec(
       experiments::Spec::parse(spec.to_json(rewrite), spec.folder(), overrides, "the stored spec"),
-      arguments);
+      arguments, experiments::is_first_release(store.info().build));
 }
 
 }  // namespace

@@ -124,7 +124,8 @@ experiments::SimulateResult simulate_with_progress(const experiments::Spec& spec
   return experiments::simulate(spec, options);
 }
 
-int simulate_network(const experiments::Spec& spec, const Arguments& arguments) {
+int simulate_network(const experiments::Spec& spec, const Arguments& arguments,
+                     bool first_release_draws) {
   const platform::Interrupt interrupt;
   const experiments::SimulateOptions options{
       .folder = simulation_folder(arguments, spec),
@@ -133,7 +134,8 @@ int simulate_network(const experiments::Spec& spec, const Arguments& arguments) 
       .snapshot = arguments.has("--snapshot"),
       .snapshot_every_s = arguments.number("--snapshot-every"),
       .until_s = arguments.number("--until"),
-      .resume = arguments.text("--resume")};
+      .resume = arguments.text("--resume"),
+      .first_release_draws = first_release_draws};
   try {
     const auto result = simulate_with_progress(spec, options);
     for (const auto& warning : result.outcome.warnings) print_warning(warning);
@@ -151,9 +153,11 @@ int simulate_network(const experiments::Spec& spec, const Arguments& arguments) 
 
 }  // namespace
 
-int simulate_spec(const experiments::Spec& spec, const Arguments& arguments) {
+int simulate_spec(const experiments::Spec& spec, const Arguments& arguments,
+                  bool first_release_draws) {
   const bool network = spec.kind() == experiments::Spec::Kind::network;
-  return network ? simulate_network(spec, arguments) : simulate_costs(spec, arguments);
+  return network ? simulate_network(spec, arguments, first_release_draws)
+                 : simulate_costs(spec, arguments);
 }
 
 Command simulate_command() {

@@ -6,7 +6,8 @@
 
 namespace espalier::cli {
 
-int simulate_spec(const experiments::Spec& spec, const Arguments& arguments);
+int simulate_spec(const experiments::Spec& spec, const Arguments& arguments,
+                  bool first_release_draws = false);
 /// For a function or a command.
 int simulate_costs(const experiments::Spec& spec, const Arguments& arguments);
 

@@ -10,4 +10,6 @@ std::string build_description() {
 #endif
 }
 
+bool is_first_release(const std::string& build) { return build.starts_with("espalier 0.1."); }
+
 }  // namespace espalier::experiments

@@ -56,7 +56,8 @@ std::vector<Evaluation> EvaluationCache::obtain(const std::vector<Request>& requ
     const auto stored = evaluations_.find(asked);
     if (stored == evaluations_.end()) {
       missing.push_back(&asked);
-      trials.push_back({to_variables(asked.variables), asked.seed, race, folder});
+      trials.push_back({to_variables(asked.variables), asked.seed, race, folder,
+                        is_first_release(store_.info().build)});
     } else if (stored->seed != asked.seed || stored->variables != asked.variables) {
       throw BadInput(fmt::format(
           "cannot resume: for individual {} of generation {} ({}), this build asks for another "

@@ -133,7 +133,9 @@ class NetworkOptimizee final : public Optimizee {
  private:
   Score run(const Trial& trial, const Resources& resources, std::vector<fitness::Row>& rows) const {
     ScenarioRun run(spec_.scenario(trial.variables), trial.seed,
-                    {.threads = resources.threads, .cancel = resources.cancel});
+                    {.threads = resources.threads,
+                     .cancel = resources.cancel,
+                     .first_release_draws = trial.first_release_draws});
     if (!extra_.empty()) run.on_row([&](const TraceRow& row) { rows.push_back(row.row); });
     // An extra cost is known only at the end, and could save any run.
     return trial.race && extra_.empty() ? run_raced(run, *trial.race) : score_at_end(run);
@@ -145,6 +147,7 @@ class NetworkOptimizee final : public Optimizee {
     const Spec single = Spec::parse(
         spec_.to_json({.variables = trial.variables, .seed = trial.seed}), spec_.folder());
     SimulateOptions options{trial.folder, resources.threads, resources.cancel};
+    options.first_release_draws = trial.first_release_draws;
     if (!extra_.empty()) {
       options.on_row = [&](const TraceRow& row, double) { rows.push_back(row.row); };
     }

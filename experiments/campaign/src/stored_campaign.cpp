@@ -17,15 +17,17 @@ namespace espalier::experiments {
 namespace {
 
 std::vector<results::Evaluation> evaluate_rows(std::vector<results::Evaluation> rows,
-                                               Evaluator& evaluator,
+                                               bool first_release_draws, Evaluator& evaluator,
                                                const std::atomic<bool>* cancel) {
   std::vector<Trial> trials;
   trials.reserve(rows.size());
   for (const auto& row : rows) {
-    trials.push_back({campaign::to_variables(row.variables), row.seed,
-                      row.status == results::Status::stopped
-                          ? campaign::race_until(row.course.size())
-                          : nullptr});
+    trials.push_back(
+        {campaign::to_variables(row.variables),
+         row.seed,
+         row.status == results::Status::stopped ? campaign::race_until(row.course.size()) : nullptr,
+         {},
+         first_release_draws});
   }
   evaluator.run(
       trials,
@@ -92,7 +94,7 @@ std::optional<std::string> campaign::warning_of_other_build(const results::Store
   std::erase_if(rows, [](const auto& row) { return !row.ok(); });
   if (rows.empty()) return std::nullopt;
   rows.resize(1);
-  const auto again = evaluate_rows(rows, evaluator, cancel);
+  const auto again = evaluate_rows(rows, is_first_release(store.info().build), evaluator, cancel);
   if (same_outcome(rows[0], again[0])) return std::nullopt;
   return fmt::format(
       "{} stored {} for generation 0, individual {}, and this build gives {}. It draws other noise "
@@ -118,7 +120,7 @@ Verification verify(const results::StoreReader& store, Evaluator& evaluator, std
   std::sort(chosen.begin(), chosen.end(), campaign::ByPlace{});
 
   Verification result{.stored = rows.size(), .rerun = sample};
-  const auto again = evaluate_rows(chosen, evaluator, cancel);
+  const auto again = evaluate_rows(chosen, is_first_release(store.info().build), evaluator, cancel);
   for (std::size_t i = 0; i < sample; ++i) {
     if (same_outcome(chosen[i], again[i])) continue;
     const std::string before = outcome_in_words(chosen[i]), now = outcome_in_words(again[i]);
@@ -156,7 +158,7 @@ std::vector<results::Evaluation> validate(const Spec& spec, const NamedNumbers& 
                     .seed = drawn.seed,
                     .variables = campaign::joined(point, drawn.task)});
   }
-  return evaluate_rows(std::move(rows), evaluator, cancel);
+  return evaluate_rows(std::move(rows), false, evaluator, cancel);
 }
 
 void check_validation_file(const std::filesystem::path& file) {

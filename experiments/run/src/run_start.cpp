@@ -70,7 +70,8 @@ RunStart load_saved(const Scenario& scenario, std::uint64_t seed, const simulato
 RunStart build_or_load(const Scenario& scenario, std::uint64_t seed, const RunOptions& options) {
   const simulator::Options engine{.threads = options.threads,
                                   .max_grown_synapses = scenario.limits.max_synapses,
-                                  .cancel = options.cancel};
+                                  .cancel = options.cancel,
+                                  .first_release_draws = options.first_release_draws};
   if (options.snapshot) {
     return load_saved(scenario, seed, engine, *options.snapshot, options.may_start_at_end);
   }

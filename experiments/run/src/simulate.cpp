@@ -138,9 +138,11 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
       options.resume && has_files_left_to_write(*scenario.snapshot, folder, scenario.record);
 
   // The earlier results stay until it is sure that this run can start.
-  ScenarioRun run(
-      std::move(scenario), spec.seed(),
-      {.threads = options.threads, .cancel = options.cancel, .may_start_at_end = may_start_at_end});
+  ScenarioRun run(std::move(scenario), spec.seed(),
+                  {.threads = options.threads,
+                   .cancel = options.cancel,
+                   .may_start_at_end = may_start_at_end,
+                   .first_release_draws = options.first_release_draws});
   if (options.until_s && run.step_at(*options.until_s) <= run.now()) {
     throw BadInput(fmt::format("--until: is {}; give a time after the snapshot's, {} s",
                                *options.until_s, run.now_s()));

@@ -33,6 +33,11 @@ std::vector<SynapseGroup> parse_synapses(TableFile& file) {
                        "delay_ms"};
   const std::string fix =
       "the header is type,source_population,source,target_population,target,weight,delay_ms";
+  if (file.text.starts_with("espalier synapses\n")) {
+    throw BadInput(file.name +
+                   ": a spec cannot read the binary form; run `espalier export` with "
+                   "--format csv on its folder, and name that grown_synapses.csv");
+  }
   const auto spelled = [](std::string_view name) {
     return [bare = bare_heading(name)](const std::string& heading) { return heading == bare; };
   };

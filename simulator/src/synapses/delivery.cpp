@@ -47,6 +47,7 @@ void prefetch_row(const SynapseTable& table, std::uint32_t source) {
   const auto [begin, end] = table.row_of(source);
   for (std::size_t i = begin; i < std::min<std::size_t>(end, begin + 128); i += 32) {
     __builtin_prefetch(&table.offsets[i]);
+    if (table.wide()) __builtin_prefetch(&table.offsets_high[i]);
     if (!table.weights.empty()) __builtin_prefetch(&table.weights[begin + (i - begin) / 2]);
     if (!table.delays_low.empty()) __builtin_prefetch(&table.delays_low[i]);
   }
@@ -63,11 +64,12 @@ void deliver_row(const SynapseTable& table, std::uint32_t source, float* const* 
   const bool sift = !all_own && (table.sorted_by_delay() || row.size() < 16);
   const auto [begin, end] = all_own || sift ? row : table.within(row, own);
 
-  if (!sift && table.weights.empty() && table.delays_low.empty() &&
+  const bool plain = !sift && !table.wide();
+  if (plain && table.weights.empty() && table.delays_low.empty() &&
       (table.second_channels.empty() || table.weight >= 0)) {
     add_to_each(rows[table.delay_steps] + table.cell_of(0, table.weight), offsets + begin,
                 offsets + end, table.weight);
-  } else if (!sift && !table.weights.empty() && !table.delays_low.empty() &&
+  } else if (plain && !table.weights.empty() && !table.delays_low.empty() &&
              table.delays_high.empty() && table.second_channels.empty()) {
     scatter(
         begin, end,
@@ -82,8 +84,8 @@ void deliver_row(const SynapseTable& table, std::uint32_t source, float* const* 
     scatter(
         begin, end, [&](std::size_t i) { return table.weight_at(i); },
         [&](std::size_t i, float weight) {
-          float* const cell = rows[table.delay_at(i)] + table.cell_of(offsets[i], weight);
-          return own.contains(first + offsets[i]) ? cell : nullptr;
+          float* const cell = rows[table.delay_at(i)] + table.cell_of(table.offset_at(i), weight);
+          return own.contains(first + table.offset_at(i)) ? cell : nullptr;
         });
   }
 }

@@ -22,14 +22,15 @@ void read_column(Archive& archive, Column<T>& column, std::uint64_t size) {
 void check_table(const SynapseTable& table, SlotRange sources) {
   Archive::require(table.first_source >= sources.begin && table.first_source <= sources.end &&
                        table.rows.size() <= sources.end - table.first_source &&
-                       (table.delays_high.empty() || !table.delays_low.empty()),
+                       (table.delays_high.empty() || !table.delays_low.empty()) &&
+                       !(table.wide() && table.by_delay),
                    "the rows of a table of synapses do not add up");
   bool valid = true;
   for (const auto row : table.rows)
     for (std::uint32_t i = row.begin, last_key = 0; i < row.end; ++i) {
       const std::uint16_t delay = table.delay_at(i);
-      const std::uint32_t key = table.key_of(table.offsets[i], delay);
-      valid &= table.targets.contains(table.targets.begin + table.offsets[i]) &&
+      const std::uint32_t key = table.key_of(table.offset_at(i), delay);
+      valid &= table.offset_at(i) < table.targets.end - table.targets.begin &&
                delay >= table.delay_range.shortest && delay <= table.delay_range.longest &&
                key >= std::exchange(last_key, key);
     }
@@ -59,7 +60,7 @@ SynapseTable::Row SynapseTable::within(Row places, SlotRange slots) const {
   const auto first_from = [&](std::uint32_t slot) {
     std::uint32_t place = 0;
     find_places(places, {&place, 1}, [&](std::uint32_t i, std::size_t /*k*/) {
-      return targets.begin + offsets[i] < slot;
+      return targets.begin + offset_at(i) < slot;
     });
     return place;
   };
@@ -74,7 +75,7 @@ bool SynapseTable::contains(std::uint32_t source, std::uint32_t target) const {
   const std::uint16_t *const begin = offsets.data() + row.begin, *const end = begin + row.size();
   const auto offset = static_cast<std::uint16_t>(target - targets.begin);
   return sorted_by_delay() ? std::count(begin, end, offset) > 0
-                           : std::binary_search(begin, end, offset);
+                           : within(row, {target, target + 1}).size() > 0;
 }
 
 void for_each_link(std::span<const SynapseTable> tables, SlotRange sources,
@@ -154,6 +155,7 @@ void SynapseTable::transfer(Archive& archive, SlotRange sources, const FetchRows
   in_blocks(own, [&](SlotRange some) {
     const std::uint64_t end = row_of(some.end - 1).end;
     read_column(archive, offsets, end);
+    if (wide()) read_column(archive, offsets_high, end);
     if (present[0]) read_column(archive, weights, end);
     if (present[1]) read_column(archive, delays_low, end);
     if (present[2]) read_column(archive, delays_high, end);

@@ -19,11 +19,12 @@ inline Synapse synapse_of(const Link& link, const Layout& layout) {
   return {layout.neuron(link.source), layout.neuron(link.target), link.weight, link.delay_steps};
 }
 
-/// Fixed or grown synapses onto at most 65,536 slots, as a row for each source.
+/// Fixed or grown synapses onto a range of slots, as a row for each source.
 ///
-/// A target takes 2 bytes. A weight adds 4 and a delay 1, or 2 beyond 255 steps, but only once they
-/// differ between synapses. Rows lie in the order of their sources, and those that grow have a
-/// little room after them. Synapses that tie in a row's order lie in the order of their making.
+/// A target takes 2 bytes, or 4 in a table of over 65,536, which is never sorted by delay. A weight
+/// adds 4 and a delay 1, or 2 beyond 255 steps, but only once they differ between synapses. Rows
+/// lie in the order of their sources, and those that grow have a little room after them. Synapses
+/// that tie in a row's order lie in the order of their making.
 struct SynapseTable {
   static constexpr std::uint32_t kMostTargets = 65536;
 
@@ -39,6 +40,10 @@ struct SynapseTable {
   Row row_of(std::uint32_t source) const {
     return source - first_source < rows.size() ? rows[source - first_source] : Row{};
   }
+  bool wide() const { return targets.end - targets.begin > kMostTargets; }
+  std::uint32_t offset_at(std::size_t index) const {
+    return offsets[index] | (offsets_high.empty() ? 0 : std::uint32_t{offsets_high[index]} << 16);
+  }
   float weight_at(std::size_t index) const {
     return weights.empty() ? weight : weights[index] * weight;
   }
@@ -48,7 +53,7 @@ struct SynapseTable {
                                       (delays_high.empty() ? 0 : delays_high[index] << 8));
   }
   Link link_at(std::uint32_t source, std::size_t index) const {
-    return {source, targets.begin + offsets[index], weight_at(index), delay_at(index)};
+    return {source, targets.begin + offset_at(index), weight_at(index), delay_at(index)};
   }
   /// What a row is sorted by.
   std::uint32_t key_of(std::uint32_t offset, std::uint32_t delay) const {
@@ -66,6 +71,7 @@ struct SynapseTable {
   template <class Visit>
   void for_each_column(Visit visit) {
     visit(offsets);
+    if (wide()) visit(offsets_high);
     if (!weights.empty()) visit(weights);
     if (!delays_low.empty()) visit(delays_low);
     if (!delays_high.empty()) visit(delays_high);
@@ -115,7 +121,7 @@ struct SynapseTable {
   DelayRange delay_range;  ///< Of all that it has ever had.
   std::uint32_t first_source = 0;
   std::vector<Row> rows;
-  Column<std::uint16_t> offsets;  ///< Of the targets, from targets.begin.
+  Column<std::uint16_t> offsets, offsets_high;  ///< Of the targets, from targets.begin.
   Column<float> weights;
   Column<std::uint8_t> delays_low, delays_high;
 };

@@ -91,7 +91,8 @@ void make_room(SynapseTable& table, std::span<const RowEdit> edits) {
       const std::uint64_t spare = spare_places(needed, last - first);
       if (last - first == rows && needed + spare > table.offsets.size()) {
         if (needed + spare > UINT32_MAX)
-          throw TooManySynapses("over 4 billion synapses of one type grew onto 65,536 neurons");
+          throw TooManySynapses(
+              "over 4 billion synapses of one type grew onto one range of neurons");
         table.for_each_column([&](auto& column) { column.resize(needed + spare); });
       }
       const std::uint64_t room = limit_of(table, last - 1) - table.rows[first].begin;
@@ -153,7 +154,9 @@ void merge_row(SynapseTable& table, Row& row, std::span<Link> links, MergeBuffer
   const auto find = [&, &keys = keys, &places = places](auto key_at) {
     find_places(row, places, [&](std::uint32_t i, std::size_t k) { return key_at(i) <= keys[k]; });
   };
-  if (!table.sorted_by_delay())
+  if (table.wide())
+    find([&](std::uint32_t i) { return table.offset_at(i); });
+  else if (!table.sorted_by_delay())
     find([=](std::uint32_t i) { return offsets[i]; });
   else if (table.delays_high.empty())
     find([=](std::uint32_t i) { return std::uint32_t{delays[i]} << 16 | offsets[i]; });
@@ -165,6 +168,7 @@ void merge_row(SynapseTable& table, Row& row, std::span<Link> links, MergeBuffer
       column.insert(places, row.end, [&](std::size_t k) { return value(links[k]); });
   };
   insert(table.offsets, [=](const Link& link) { return link.target - first; });
+  insert(table.offsets_high, [=](const Link& link) { return (link.target - first) >> 16; });
   insert(table.weights, [](const Link& link) { return link.weight; });
   insert(table.delays_low, [](const Link& link) { return link.delay_steps & 0xFF; });
   insert(table.delays_high, [](const Link& link) { return link.delay_steps >> 8; });

@@ -127,7 +127,7 @@ SizeEstimate estimate_size(const Network& network) {
   }
   for (std::size_t t = 0; network.rewiring && t < network.rewiring->types.size(); ++t) {
     include_delay(network.rewiring->types[t].delay_ms);
-    size.memory_bytes += (24 + 16 * std::ceil(size.neurons / 65536)) * size.neurons;
+    size.memory_bytes += (24 + 16 * std::min(std::ceil(size.neurons / 65536), 4.0)) * size.neurons;
     size.bytes_per_grown_synapse =
         std::max(size.bytes_per_grown_synapse, grown_bytes(network.rewiring->types[t]));
   }

@@ -59,7 +59,7 @@ std::size_t first_place(const SynapseTable& table, std::uint32_t source) {
 }  // namespace
 
 FixedSynapses::FixedSynapses(const Network& network, const Layout& layout)
-    : network_(network), layout_(layout) {
+    : network_(network), layout_(layout), redrawn_(network.connections.size()) {
   for (std::size_t c = 0; c < network.connections.size(); ++c)
     projections_.emplace_back(network, layout, c);
 }
@@ -87,8 +87,8 @@ void FixedSynapses::find_bundles() {
         };
         if (std::ranges::any_of(members, overlaps)) break;
         const SynapseTable& first = table(members[0]);
-        if (in_order_of_delays(own) && in_order_of_delays(first) &&
-            own.weights.empty() == first.weights.empty())
+        if (!redrawn_[c] && !redrawn_[members[0].connection] && in_order_of_delays(own) &&
+            in_order_of_delays(first) && own.weights.empty() == first.weights.empty())
           found = &bundles_[*b];
       }
       if (found == nullptr) {
@@ -161,10 +161,28 @@ void FixedSynapses::separate(Bundle& bundle, int threads) {
   bundle.merged.clear();
 }
 
-void FixedSynapses::separate_all(int threads) {
-  for (Bundle& bundle : bundles_) separate(bundle, threads);
-  bundles_.clear();
-  borders_.clear();
+template <class Replace>
+void FixedSynapses::replacing(std::span<const std::size_t> connections, int threads,
+                              Replace replace) {
+  if (borders_.empty() || connections.empty()) return replace();
+  const auto replaced = [&](auto member) {
+    return std::ranges::count(connections, member.connection) > 0;
+  };
+  for (Bundle& bundle : bundles_)
+    if (std::ranges::any_of(bundle.members, replaced)) separate(bundle, threads);
+  for (const auto c : connections) redrawn_[c] = true;
+  replace();
+  std::vector<Bundle> before = std::move(bundles_);
+  find_bundles();
+  for (Bundle& old : before) {
+    const auto same = std::ranges::find(bundles_, old.members, &Bundle::members);
+    if (same != bundles_.end())
+      same->merged = std::move(old.merged);
+    else
+      separate(old, threads);
+  }
+  for (Bundle& bundle : bundles_)
+    if (bundle.merged.empty()) merge(bundle, threads);
 }
 
 void FixedSynapses::merge(std::span<const std::uint32_t> borders, int threads) {
@@ -202,28 +220,29 @@ void FixedSynapses::for_each(std::size_t connection,
 
 void FixedSynapses::draw(std::span<const std::size_t> connections, const Places& places,
                          const DrawSettings& settings, int threads) {
-  if (!connections.empty()) separate_all(threads);
-  parallel_for(connections.size(), threads, [&](std::size_t i) {
-    Projection& projection = projections_[connections[i]];
-    projection = Projection(network_, layout_, connections[i]);
-    projection.build(network_, places, settings);
+  replacing(connections, threads, [&] {
+    parallel_for(connections.size(), threads, [&](std::size_t i) {
+      Projection& projection = projections_[connections[i]];
+      projection = Projection(network_, layout_, connections[i]);
+      projection.build(network_, places, settings);
+    });
   });
 }
 
 Projection FixedSynapses::take(std::size_t connection) {
-  separate_all(1);
   return std::exchange(projections_[connection], Projection(network_, layout_, connection));
 }
 
 void FixedSynapses::copy(std::size_t connection, const FixedSynapses& other, int threads) {
-  separate_all(threads);
-  Projection& own = projections_[connection] = other[connection];
-  const auto fetch = other.fetcher(connection);
-  for (std::size_t t = 0; fetch && t < own.tables().size(); ++t) {
-    const SynapseTable& theirs = other[connection].tables()[t];
-    const auto rows = static_cast<std::uint32_t>(theirs.rows.size());
-    own.tables()[t] = fetch(theirs, {theirs.first_source, theirs.first_source + rows});
-  }
+  replacing({&connection, 1}, threads, [&] {
+    Projection& own = projections_[connection] = other[connection];
+    const auto fetch = other.fetcher(connection);
+    for (std::size_t t = 0; fetch && t < own.tables().size(); ++t) {
+      const SynapseTable& theirs = other[connection].tables()[t];
+      const auto rows = static_cast<std::uint32_t>(theirs.rows.size());
+      own.tables()[t] = fetch(theirs, {theirs.first_source, theirs.first_source + rows});
+    }
+  });
 }
 
 void FixedSynapses::transfer(Archive& archive) {

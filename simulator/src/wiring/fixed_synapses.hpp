@@ -13,6 +13,7 @@ class FixedSynapses {
   struct Bundle {
     struct Member {
       std::size_t connection, table;
+      bool operator==(const Member&) const = default;
     };
     std::size_t from;
     std::vector<Member> members;     ///< In the order of their targets.
@@ -33,7 +34,7 @@ class FixedSynapses {
   /// Draws these connections, side by side.
   void draw(std::span<const std::size_t> connections, const Places& places,
             const DrawSettings& settings, int threads);
-  /// Takes the synapses of a connection that are to lie elsewhere.
+  /// Takes the synapses of a connection that are to lie elsewhere, before any merge().
   Projection take(std::size_t connection);
   bool rescale(std::size_t connection, const Connection& before) {
     return projections_[connection].rescale(before, network_.connections[connection]);
@@ -55,7 +56,9 @@ class FixedSynapses {
   SynapseTable::FetchRows fetcher(std::size_t connection) const;
   void merge(Bundle& bundle, int threads);
   void separate(Bundle& bundle, int threads);
-  void separate_all(int threads);
+  /// Calls `replace()`, which may give these connections other tables. The rest stay merged.
+  template <class Replace>
+  void replacing(std::span<const std::size_t> connections, int threads, Replace replace);
   SynapseTable& own_table(Bundle::Member member) {
     return projections_[member.connection].tables()[member.table];
   }
@@ -63,6 +66,7 @@ class FixedSynapses {
   const Network& network_;
   const Layout& layout_;
   std::vector<Projection> projections_;
+  std::vector<bool> redrawn_;  // Such a connection may be so again, and shares no bundle.
   std::vector<Bundle> bundles_;
   std::vector<std::uint32_t> borders_;
 };

@@ -39,31 +39,31 @@ GrownSynapses::GrownSynapses(const Network& network, std::size_t type, const Lay
 }
 
 void GrownSynapses::make_tables(const Network& network, const SynapseType& rules) {
-  constexpr std::size_t kMostPopulationsApart = 16;
-  std::set<std::size_t> ends, onto;
-  for (const auto& pair : pairs_) ends.insert({pair.from, pair.to}), onto.insert(pair.to);
+  // A spike looks into every table, and each has a row for every source, so there are few.
+  constexpr std::uint32_t kMostTables = 4, kLeastTargetsApart = 8192;
+  std::set<std::size_t> ends;
+  SlotRange targets = {layout_->slots(), 0};
+  for (const auto& pair : pairs_) {
+    ends.insert({pair.from, pair.to});
+    const SlotRange own = layout_->slots_of(network, pair.to);
+    targets = {std::min(targets.begin, own.begin), std::max(targets.end, own.end)};
+  }
   const DelaySampler delay(rules.delay_ms, network.dt_ms, rules.delay_ms_per_mm);
   const Step longest = delay.longest(farthest_mm(network, ends));
-  const bool by_delay = outgrows_cache(*layout_, longest);
+  const std::uint32_t span = targets.end - targets.begin;
+  const bool wide = span > kMostTables * SynapseTable::kMostTargets;
+  const bool by_delay = !wide && outgrows_cache(*layout_, longest);
+  std::uint32_t count = wide ? 1 : (span - 1) / SynapseTable::kMostTargets + 1;
   // Rows in the order of delays are slow to divide between threads, so few should need it.
-  const bool apart = by_delay && longest > delay.shortest() && onto.size() <= kMostPopulationsApart;
-  std::vector<SlotRange> ranges;
-  for (const auto p : onto) {
-    const SlotRange own = layout_->slots_of(network, p);
-    if (apart || ranges.empty()) ranges.push_back(own);
-    ranges.back().end = own.end;
+  if (by_delay && longest > delay.shortest())
+    count = std::clamp(span / kLeastTargetsApart, count, kMostTables);
+  const std::uint32_t width = padded((span - 1) / count + 1);
+  for (std::uint32_t slot = targets.begin; slot < targets.end; slot += width) {
+    SynapseTable& table = tables_.emplace_back(
+        network, *layout_, SlotRange{slot, std::min(targets.end, slot + width)}, by_delay);
+    table.first_source = sources_.begin;
+    table.rows.resize(sources_.end - sources_.begin);
   }
-  table_of_block_.resize(layout_->slots() / kBlock);
-  for (const auto [begin, end] : ranges)
-    for (std::uint32_t slot = begin; slot < end; slot += SynapseTable::kMostTargets) {
-      const SlotRange targets = {slot, std::min(end, slot + SynapseTable::kMostTargets)};
-      std::fill(table_of_block_.begin() + slot / kBlock,
-                table_of_block_.begin() + padded(targets.end) / kBlock,
-                static_cast<std::uint16_t>(tables_.size()));
-      SynapseTable& table = tables_.emplace_back(network, *layout_, targets, by_delay);
-      table.first_source = sources_.begin;
-      table.rows.resize(sources_.end - sources_.begin);
-    }
 }
 
 void GrownSynapses::make_plastic(std::span<PlasticSynapses> groups) {
@@ -113,7 +113,9 @@ void GrownSynapses::merge(Repeats repeats, int threads, const OnChange& on_chang
   if (plastic_) {
     plastic_->insert(pending_);
   } else {
-    const auto table_of = [&](const Link& link) { return table_of_block_[link.target / kBlock]; };
+    const auto table_of = [first = tables_[0].targets](const Link& link) {
+      return (link.target - first.begin) / (first.end - first.begin);
+    };
     if (tables_.size() > 1) radix_sort(std::span(pending_), spare_, tables_.size() - 1, table_of);
     std::span<Link> rest = pending_;
     for (SynapseTable& table : tables_) {

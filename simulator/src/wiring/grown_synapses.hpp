@@ -88,8 +88,7 @@ class GrownSynapses {
   std::vector<std::uint32_t> sizes_;
   std::vector<PairSample> pairs_;  // Sorted.
   SlotRange sources_;
-  std::vector<SynapseTable> tables_;
-  std::vector<std::uint16_t> table_of_block_;  // Of a target.
+  std::vector<SynapseTable> tables_;  // All but the last are equally wide.
   std::optional<GrownPlastic> plastic_;
   std::array<std::vector<std::uint32_t>, 2> degrees_;
   std::uint64_t size_ = 0;

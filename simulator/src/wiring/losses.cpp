@@ -96,9 +96,7 @@ PlacesByTable weakest(std::span<const SynapseTable> tables, End end, std::span<c
     parallel_for(tables.size(), threads_for(tables, threads), [&](std::size_t t) {
       const SynapseTable& table = tables[t];
       const auto own = losses_within(losses, table.targets);
-      const auto target_at = [first = table.targets.begin, offsets = table.offsets.data()](auto i) {
-        return first + offsets[i];
-      };
+      const auto target_at = [&](auto i) { return table.targets.begin + table.offset_at(i); };
       for (std::uint32_t r = 0; !own.empty() && r < table.rows.size(); ++r)
         for_each_stretch(
             table, table.first_source + r, slots_of(own), [&](SynapseTable::Row places) {
@@ -151,6 +149,9 @@ void Countdown::pass_over(const SynapseTable& table, SlotRange losers, std::span
                                                                &next_gap_[table.targets.begin];
   for (std::uint32_t source = table.first_source; place != places.end(); ++source)
     for_each_stretch(table, source, losers, [&](SynapseTable::Row stretch) {
+      for (; table.wide() && stretch.begin < stretch.end; ++stretch.begin)
+        if (loses_next(table.targets.begin + table.offset_at(stretch.begin)))
+          *place++ = {source, stretch.begin};
       const std::uint16_t* const end = offsets + stretch.end;
 #pragma GCC unroll 4
       for (const std::uint16_t* offset = offsets + stretch.begin; offset != end; ++offset) {

@@ -43,7 +43,11 @@ void serve_until_dismissed(Transport& transport, campaign::Workers& workers,
       }
       const auto& job = std::get<wire::Job>(content);
       workers.start(job.trial,
-                    {campaign::to_variables(job.variables), job.seed, job.raced ? race : nullptr},
+                    {campaign::to_variables(job.variables),
+                     job.seed,
+                     job.raced ? race : nullptr,
+                     {},
+                     job.first_release_draws},
                     job.threads);
     }
   }

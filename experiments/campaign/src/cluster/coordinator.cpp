@@ -144,7 +144,8 @@ class Coordinator final : public Evaluator {
                                                  threads,
                                                  trial.seed,
                                                  {trial.variables.begin(), trial.variables.end()},
-                                                 trial.race != nullptr}));
+                                                 trial.race != nullptr,
+                                                 trial.first_release_draws}));
   }
 
   std::vector<Finished> gather_remote(const Batch& batch) {

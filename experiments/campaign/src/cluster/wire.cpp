@@ -80,7 +80,9 @@ class Codec {
   void code(Trouble& trouble) { (*this)(trouble.interrupted, trouble.reason); }
   void code(Goodbye& /*goodbye*/) {}
   void code(Race& race) { (*this)(race.leaders, race.last_checkpoint); }
-  void code(Job& job) { (*this)(job.trial, job.threads, job.seed, job.variables, job.raced); }
+  void code(Job& job) {
+    (*this)(job.trial, job.threads, job.seed, job.variables, job.raced, job.first_release_draws);
+  }
   void code(Dismissal& /*dismissal*/) {}
 
   bool reading_ = false;

@@ -53,5 +53,7 @@ std::vector<std::string> warnings_in_summary(const std::string& summary);
 
 /// The version and the compiler.
 std::string build_description();
+/// Whether that is of release 0.1. The networks of a campaign that it began keep their synapses.
+bool is_first_release(const std::string& build);
 
 }  // namespace espalier::experiments

@@ -25,6 +25,7 @@ struct Trial {
   std::uint64_t seed = 0;
   std::shared_ptr<const Race> race;  ///< If set, a network may be stopped as hopeless.
   std::filesystem::path folder;      ///< If set, a network writes its recordings there.
+  bool first_release_draws = false;  ///< See simulator::Options.
 };
 
 /// What became of a trial. The fields are those of results::Evaluation.
