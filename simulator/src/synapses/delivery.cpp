@@ -43,25 +43,12 @@ void scatter(std::size_t begin, std::size_t end, WeightAt weight_at, CellAt cell
 
 }  // namespace
 
-void prefetch_row(const SynapseTable& table, std::uint32_t source) {
-  const auto [begin, end] = table.row_of(source);
-  for (std::size_t i = begin; i < std::min<std::size_t>(end, begin + 128); i += 32) {
-    __builtin_prefetch(&table.offsets[i]);
-    if (table.wide()) __builtin_prefetch(&table.offsets_high[i]);
-    if (!table.weights.empty()) __builtin_prefetch(&table.weights[begin + (i - begin) / 2]);
-    if (!table.delays_low.empty()) __builtin_prefetch(&table.delays_low[i]);
-  }
-}
-
-void deliver_row(const SynapseTable& table, std::uint32_t source, float* const* rows,
-                 SlotRange own) {
-  const SynapseTable::Row row = table.row_of(source);
-  if (row.size() == 0) return;
+void deliver_long_row(const SynapseTable& table, SynapseTable::Row row, float* const* rows,
+                      SlotRange own) {
   const std::uint16_t* const offsets = table.offsets.data();
   const std::uint32_t first = table.targets.begin;
   const bool all_own = own.begin <= first && own.end >= table.targets.end;
-  // A short row is quicker to sift than to search.
-  const bool sift = !all_own && (table.sorted_by_delay() || row.size() < 16);
+  const bool sift = !all_own && table.sorted_by_delay();
   const auto [begin, end] = all_own || sift ? row : table.within(row, own);
 
   const bool plain = !sift && !table.wide();
