@@ -118,16 +118,16 @@ def dense_growth(rounds: int) -> None:
 
 
 def busy(rounds: int) -> None:
+    networks = {
+        "12,500 neurons": partial(simulation, DENSE_GROWTH, scale=1, seconds=20),
+        "4,000 neurons with a delay of one step": partial(simulation, HERE / "conductance.json"),
+    }
     with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as neighbour:
         try:
-            for what, spec, values in (
-                ("12,500 neurons", DENSE_GROWTH, {"scale": 1, "seconds": 20}),
-                ("4,000 neurons with a delay of one step", HERE / "conductance.json", {}),
-            ):
-                runs = (simulation(spec, threads=n, **values) for n in (2, 1))
-                two, one = in_turn(rounds, *runs)
-                what = f"{what} beside a busy program: time on two threads over one"
-                print_row(what, time_ratios(two, one), "≤ 1.3", f"{seconds(one)} on one")
+            for what, on in networks.items():
+                two, one = in_turn(rounds, on(threads=2), on(threads=1))
+                row = f"{what} beside a busy program: time on two threads over one"
+                print_row(row, time_ratios(two, one), "≤ 1.3", f"{seconds(one)} on one")
         finally:
             neighbour.kill()
 
