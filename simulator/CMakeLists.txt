@@ -1,12 +1,16 @@
 find_package(hwy CONFIG REQUIRED)
 find_package(fmt REQUIRED)
 find_package(Boost CONFIG REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(ZLIB REQUIRED)
 
 espalier_library(simulator)
 target_link_libraries(espalier_simulator PRIVATE Espalier::platform Espalier::random hwy::hwy fmt::fmt
-                      $<BUILD_INTERFACE:Boost::headers> OpenMP::OpenMP_CXX ZLIB::ZLIB)
+                      $<BUILD_INTERFACE:Boost::headers> OpenMP::OpenMP_CXX ZLIB::ZLIB
+                      $<BUILD_INTERFACE:Eigen3::Eigen>)
+# Threads in Eigen would change the order of its sums.
+target_compile_definitions(espalier_simulator PRIVATE EIGEN_DONT_PARALLELIZE)
 # Unoptimized kernels would make sanitizer runs a hundred times slower.
 target_compile_options(espalier_simulator PRIVATE $<$<CONFIG:Sanitize>:-O1>)
 

@@ -10,8 +10,9 @@ namespace {
 /// Those of a simulation's warnings that can be known beforehand.
 void print_run_warnings(const experiments::Spec& spec) {
   const auto scenario = spec.scenario();
-  for (const auto& warning : simulator::find_warnings(scenario.network, spec.seed())) {
-    print_warning(warning);
+  if (scenario.engine == experiments::Engine::spiking) {
+    for (const auto& warning : simulator::find_warnings(scenario.network, spec.seed()))
+      print_warning(warning);
   }
   if (scenario.scoring.by_default && spec.search().empty()) return;  // Nobody asked for a score.
   if (const auto rising =
@@ -25,7 +26,7 @@ void print_run_warnings(const experiments::Spec& spec) {
 Command check_command() {
   return {"check",
           "Validate a spec; print its sizes and an estimate of time, memory and disk",
-          {spec_argument(), seed_flag(), set_flag(), threads_flag()},
+          {spec_argument(), seed_flag(), set_flag(), engine_flag(), threads_flag()},
           {"espalier check search.json", "espalier check search.json --set scale=10 --threads 64"},
           [](const Arguments& arguments) {
             const int threads = thread_count(arguments);

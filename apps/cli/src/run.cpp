@@ -18,8 +18,9 @@ using experiments::command_line;
 
 void print_campaign_files(const std::filesystem::path& folder, bool network) {
   std::string names;
-  for (const char* name : {"report.html", "summary.json", "best.json", "evaluations.csv",
-                           "pareto.csv", "campaign.sqlite", "best/", "test/", "inputs/"}) {
+  for (const char* name :
+       {"report.html", "summary.json", "best.json", "evaluations.csv", "screening.csv",
+        "pareto.csv", "campaign.sqlite", "best/", "test/", "inputs/"}) {
     if (exists(folder / name)) names += (names.empty() ? "" : ", ") + std::string(name);
   }
   std::string text = fmt::format("{:<17}{}: {}\n", "Files", folder.string(), names);
@@ -127,6 +128,7 @@ Command run_command() {
            out_flag(),
            seed_flag(),
            set_flag(),
+           engine_flag(),
            threads_flag(),
            {"--generations", "N", "In place of the spec's; more extend a finished campaign"},
            {"--warm-start", "DIR", "Begin a new campaign from the best individuals of that one"}},

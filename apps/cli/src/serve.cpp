@@ -28,7 +28,7 @@ dashboard::Subject subject_of(Arguments arguments) {
   std::filesystem::path path = arguments.text(kServedArgument).value_or("");
   dashboard::Subject subject{.threads = thread_count(arguments)};
   if (is_directory(path) && results::holds_campaign(path)) {
-    refuse_flags(arguments, {"--run", "--out", "--seed", "--set"},
+    refuse_flags(arguments, {"--run", "--out", "--seed", "--set", "--engine"},
                  "a spec, not a campaign's folder");
     subject.campaign_folder = path;
     return subject;
@@ -97,6 +97,7 @@ Command serve_command() {
            {"--out", "DIR", "The folder of the spec's campaign, in place of runs/NAME"},
            seed_flag(),
            set_flag(),
+           engine_flag(),
            threads_flag()},
           {"espalier serve network.json", "espalier serve search.json --run",
            "espalier serve runs/search --port 8080"},

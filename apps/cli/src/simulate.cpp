@@ -8,8 +8,11 @@
 #include <map>
 
 #include "command.hpp"
+#include "espalier/experiments/shell_words.hpp"
 #include "platform/interrupt.hpp"
 #include "report.hpp"
+#include "run/growth_dynamics.hpp"
+#include "run/output_folder.hpp"
 #include "simulate.hpp"
 #include "spec_flags.hpp"
 
@@ -59,7 +62,7 @@ bool is_worse(const experiments::PopulationOutcome& a, const experiments::Popula
   return rank(a) > rank(b);
 }
 
-void print_rates(const experiments::SimulateResult& result) {
+void print_rates(const experiments::SimulateResult& result, bool predicted) {
   constexpr std::size_t kListedPopulations = 16;
   auto listed = result.outcome.populations;
   const std::size_t all = listed.size();
@@ -67,8 +70,8 @@ void print_rates(const experiments::SimulateResult& result) {
     std::stable_sort(listed.begin(), listed.end(), is_worse);
     listed.resize(kListedPopulations);
   }
-  fmt::print("Firing rates, counted from {:g} to {:g} s{}:\n", result.outcome.spike_rate_from_s,
-             result.time_s,
+  fmt::print("Firing rates, {} from {:g} to {:g} s{}:\n", predicted ? "predicted" : "counted",
+             result.outcome.spike_rate_from_s, result.time_s,
              listed.size() == all  ? ""
              : listed[0].target_hz ? ", the furthest from their targets first"
                                    : ", the highest first");
@@ -81,11 +84,15 @@ void print_rates(const experiments::SimulateResult& result) {
   if (listed.size() < all) fmt::print("  and {} more in summary.json\n", all - listed.size());
 }
 
-void print_simulation(const experiments::SimulateResult& result) {
+void print_simulation(const experiments::SimulateResult& result, bool predicted) {
   constexpr std::size_t kListedReasons = 3;
   const auto& outcome = result.outcome;
-  fmt::print("Simulated {:g} s in {:.3g} s.\n", outcome.simulated_s, result.wall_s);
-  print_rates(result);
+  fmt::print("{} {:g} s in {:.3g} s.{}\n", predicted ? "The mean field predicted" : "Simulated",
+             outcome.simulated_s, result.wall_s,
+             experiments::simulating::is_reliable(outcome.warnings)
+                 ? ""
+                 : " It is unreliable for this network: see the warnings.");
+  print_rates(result, predicted);
   if (outcome.status != experiments::RunStatus::ok) return;
   if (!outcome.costs.empty()) fmt::print("Fitness: {:.6g}\n", outcome.fitness);
   const std::map<std::string, double> costs(outcome.costs.begin(), outcome.costs.end());
@@ -99,6 +106,7 @@ void print_simulation(const experiments::SimulateResult& result) {
     fmt::print("  {}\n", reason);
   }
   if (reasons.size() > kListedReasons) fmt::print("  and more in summary.json\n");
+  if (predicted) fmt::print("{}\n", result.growth_dynamics);
 }
 
 int explain_ending(const experiments::SimulateResult& result) {
@@ -139,8 +147,14 @@ int simulate_network(const experiments::Spec& spec, const Arguments& arguments,
   try {
     const auto result = simulate_with_progress(spec, options);
     for (const auto& warning : result.outcome.warnings) print_warning(warning);
-    print_simulation(result);
+    print_simulation(result, spec.engine() == experiments::Engine::mean_field);
     fmt::print("Files: {}\n", options.folder.string());
+    if (!result.growth_dynamics.empty()) {
+      fmt::print(
+          "To check it with spikes: {}\n",
+          experiments::command_line(
+              {"simulate", (options.folder / experiments::simulating::kSettledFile).string()}));
+    }
     if (const auto report = write_closing_report(options.folder)) {
       fmt::print("Report: {}\n", report->string());
     }
@@ -168,12 +182,14 @@ Command simulate_command() {
        out_flag(),
        seed_flag(),
        set_flag(),
+       engine_flag(),
        threads_flag(),
        {"--snapshot", "", "Save the whole state at the end, or on Ctrl-C"},
        {"--snapshot-every", "SECONDS", "The same, and at these simulated intervals too"},
        {"--until", "SECONDS", "Pause at this simulated time, with a snapshot"},
        {"--resume", "SNAPSHOT", "Go on from a snapshot, or from the folder that holds it"}},
       {"espalier simulate network.json --set nu_ex=2e-4",
+       "espalier simulate network.json --engine mean_field",
        "espalier simulate network.json --out runs/long --until 200",
        "espalier simulate network.json --out runs/long --resume runs/long"},
       [](const Arguments& arguments) { return simulate_spec(load_spec(arguments), arguments); }};

@@ -14,21 +14,13 @@ namespace {
 std::vector<experiments::VariedRange> varied_ranges(const Arguments& arguments) {
   std::vector<experiments::VariedRange> ranges;
   for (const auto& text : arguments.texts("--vary")) {
-    const auto equals = text.rfind('='), colon = text.rfind(':');
-    const bool formed = equals != std::string::npos && colon != std::string::npos && equals < colon;
-    const auto min =
-        formed ? parse_number(text.substr(equals + 1, colon - equals - 1)) : std::nullopt;
-    const auto max = formed ? parse_number(text.substr(colon + 1)) : std::nullopt;
-    if (!min || !max) {
-      throw std::invalid_argument(
-          fmt::format("--vary: found \"{}\"; expected NAME=MIN:MAX, such as target_e=3:8", text));
-    }
-    const std::string name = text.substr(0, equals);
+    const auto range = parse_range("--vary", text);
+    const std::string& name = range.name;
     if (std::any_of(ranges.begin(), ranges.end(),
                     [&](auto& other) { return other.name == name; })) {
       throw std::invalid_argument(fmt::format("--vary: {} is given twice; keep one", name));
     }
-    ranges.push_back({name, *min, *max});
+    ranges.push_back(range);
   }
   return ranges;
 }
@@ -121,7 +113,8 @@ int validate_folder(const Arguments& arguments) {
 
   std::string text = store.state().finished ? "The winner" : "The best so far";
   for (const auto& [name, value] : point) text += fmt::format(", {} = {:.6g}", name, value);
-  text += fmt::format(", on {} fresh seeds", seeds);
+  const bool predicted = spec.engine() == experiments::Engine::mean_field;
+  text += fmt::format(", on {} fresh seeds{}", seeds, predicted ? " of the mean field" : "");
   for (const auto& range : vary) {
     text += fmt::format(", {} from {} to {}", range.name, range.min, range.max);
   }

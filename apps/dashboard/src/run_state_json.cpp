@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "espalier/results/csv.hpp"
+#include "run/growth_dynamics.hpp"
 
 namespace espalier::dashboard {
 namespace {
@@ -96,6 +97,7 @@ PageJson run_state_json(Player& player) {
     const auto& run = watched.run();
     const auto outcome = run.outcome();
     state = {{"name", watched.spec.name()},
+             {"engine", to_string(run.scenario().engine)},
              {"label", watched.label},
              {"seed", std::to_string(watched.spec.seed())},
              {"time_s", run.now_s()},
@@ -107,6 +109,11 @@ PageJson run_state_json(Player& player) {
              {"stability", verdict_json(run.stability())}};
     add_outcome(state, watched, playback, outcome);
     add_settings(state, watched);
+    if (run.mean_field() != nullptr && outcome.status == experiments::RunStatus::ok) {
+      namespace simulating = experiments::simulating;
+      state["mean_field"] = simulating::mean_field_json(
+          run.network(), simulating::growth_dynamics(*run.mean_field()), outcome.warnings);
+    }
     trace = watched.trace.trace();
     network = watched.steered.network();
     regions = run.scenario().regions;

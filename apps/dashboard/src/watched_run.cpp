@@ -26,7 +26,7 @@ WatchedRun::WatchedRun(const Beginning& beginning, int threads, const std::atomi
       replayable(beginning.replayable),
       steered(spec, {threads, &interrupt, beginning.snapshot}, beginning.earlier),
       trace(watched_columns(run().scenario().network), kMostPlottedValues),
-      wiring(run().simulation()) {
+      wiring(run().mean_field() != nullptr ? WiringHistory() : WiringHistory(run().simulation())) {
   run().on_row([this](const experiments::TraceRow& row) { remember(row); });
   if (!wiring.kept()) return;
   run().set_recorders({.on_synapse_change = [this](const simulator::SynapseChange& change) {
@@ -39,7 +39,7 @@ void WatchedRun::remember(const experiments::TraceRow& row) {
   if (log && log->size() + values.size() > kMostLoggedValues) log.reset();
   if (log) log->insert(log->end(), values.begin(), values.end());
 
-  const auto& network = run().simulation().network();
+  const auto& network = run().network();
   for (const double value : experiments::rule_values(network)) values.push_back(value);
   if (network.rewiring) {
     double changes = 0, neurons = 0;
@@ -51,7 +51,7 @@ void WatchedRun::remember(const experiments::TraceRow& row) {
     values.push_back(changes / neurons / row.row.interval_s);
   }
   trace.add(values);
-  wiring.offer_frame(run().simulation());
+  if (wiring.kept()) wiring.offer_frame(run().simulation());
 }
 
 }  // namespace espalier::dashboard

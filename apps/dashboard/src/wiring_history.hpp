@@ -32,6 +32,7 @@ class WiringHistory {
  public:
   static constexpr std::size_t kMostNeurons = 200'000, kMostSynapses = 4'000'000;
 
+  WiringHistory() = default;
   /// Begins with the synapses that stand now.
   explicit WiringHistory(const simulator::Simulation& simulation);
 

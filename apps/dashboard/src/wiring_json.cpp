@@ -77,9 +77,10 @@ class SynapseSample {
 
 void require_history(const WatchedRun& watched) {
   if (watched.wiring.kept()) return;
-  throw Refusal(kConflict, fmt::format("playback needs `rewiring`, at most {} neurons and at most "
-                                       "{} grown synapses",
-                                       WiringHistory::kMostNeurons, WiringHistory::kMostSynapses));
+  throw Refusal(kConflict,
+                fmt::format("playback needs spikes, `rewiring`, at most {} neurons and at most "
+                            "{} grown synapses",
+                            WiringHistory::kMostNeurons, WiringHistory::kMostSynapses));
 }
 
 /// How many of each population's first neurons are drawn.

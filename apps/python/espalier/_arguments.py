@@ -40,6 +40,7 @@ def read_spec(
     variables: Mapping[str, float] | None = None,
     generations: int | None = None,
     own_model: bool = False,
+    engine: str | None = None,
 ) -> _core.Spec:
     """Paths in a dict count from the working folder, and its line numbers are those of indent=1."""
     if isinstance(spec, Mapping):
@@ -55,6 +56,7 @@ def read_spec(
         [f"{name}={_as_flag(value)}" for name, value in (variables or {}).items()],
         None if generations is None else str(generations),
         own_model,
+        engine,
     )
     for warning in read.warnings:
         warnings.warn(warning, stacklevel=3)

@@ -28,6 +28,11 @@ class Result:
     def _is_campaign(self) -> bool:
         return "evaluations" in self.summary
 
+    @property
+    def engine(self) -> str:
+        """`spiking` or `mean_field`, for a network."""
+        return str(self.summary.get("engine", "spiking"))
+
     @cached_property
     def _simulation(self) -> "Result | None":
         """The winner's run; None where this is a simulation, to keep no reference to itself."""
@@ -54,10 +59,12 @@ class Result:
                 *_core.read_packed(self._packed_synapses, None, None), self._sizes
             )
         present = ", ".join(sorted(file.stem for file in self.folder.glob("*.csv"))) or "none"
-        raise FileNotFoundError(
-            f"this result has no {path.name}; its tables are: {present}. "
-            'Spikes, voltages and synapses are written if the spec\'s "record" asks for them.'
+        why = (
+            "The mean field has no single neurons or synapses."
+            if self.engine == "mean_field"
+            else 'Spikes, voltages and synapses are written if the spec\'s "record" asks for them.'
         )
+        raise FileNotFoundError(f"this result has no {path.name}; its tables are: {present}. {why}")
 
     @cached_property
     def trace(self) -> Table:
@@ -121,6 +128,7 @@ class Result:
 
     def __repr__(self) -> str:
         kind = "campaign" if self._is_campaign else "simulation"
+        kind = f"mean-field {kind}" if self.engine == "mean_field" else kind
         return f"<espalier {kind} {self.summary['name']!r}: {self.summary['status']}>"
 
 

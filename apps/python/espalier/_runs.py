@@ -67,14 +67,15 @@ def simulate(
     threads: int | None = None,
     *,
     measures: Measures | None = None,
+    engine: str | None = None,
 ) -> Result:
     """Runs a spec once, as `espalier simulate` does.
 
     Without `out`, the files go to a temporary folder that lasts as long as the result. A run that
     does not end `ok` is returned too, with a warning. Each of `measures` maps (trace, variables)
-    to one more cost. Raises SpecError.
+    to one more cost. `engine` is "spiking" or "mean_field". Raises SpecError.
     """
-    read, folder = read_spec(spec, seed, variables), _Folder(out)
+    read, folder = read_spec(spec, seed, variables, engine=engine), _Folder(out)
     score = _core.simulate(read, folder.path, thread_count(threads), _listed(measures))
     if score is not None:
         status, reason, costs, fitness = score
@@ -98,6 +99,7 @@ def run(
     function: Model | None = None,
     measures: Measures | None = None,
     progress: bool = True,
+    engine: str | None = None,
 ) -> Result:
     """Runs a campaign, as `espalier run` does. With the same `out`, it resumes.
 
@@ -108,7 +110,9 @@ def run(
     """
     if function is not None and measures:
         raise ValueError("measures score a network; let `function` return a dict of costs instead")
-    read = read_spec(spec, seed, variables, generations, own_model=function is not None)
+    read = read_spec(
+        spec, seed, variables, generations, own_model=function is not None, engine=engine
+    )
     folder = _Folder(out)
     _core.run(
         read,

@@ -1,6 +1,7 @@
 """A simulation that is stepped, inspected and changed."""
 
 import json
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,8 +19,13 @@ class Simulation:
         seed: int | None = None,
         variables: Mapping[str, float] | None = None,
         threads: int | None = None,
+        *,
+        engine: str | None = None,
     ) -> None:
-        self._run = _core.Stepped(read_spec(spec, seed, variables), thread_count(threads))
+        self._run = _core.Stepped(
+            read_spec(spec, seed, variables, engine=engine), thread_count(threads)
+        )
+        self._warned = False
 
     def advance(self, seconds: float) -> None:
         """Runs on, at most to the spec's `duration_s`. After Ctrl-C, it can go on again."""
@@ -29,6 +35,10 @@ class Simulation:
             raise RuntimeError(f"the run ended at {self.time_s} s; give it a longer duration_s")
         self._run.advance_to(self.time_s + seconds)
         status, reason, _ = self._run.outcome()
+        if self.engine == "mean_field" and not (self._warned and status == "running"):
+            for warning in self._run.warnings():
+                self._warned = True
+                warnings.warn(warning, stacklevel=2)
         if status not in ("running", "ok"):
             raise RuntimeError(f"{status}: {reason}")
 
@@ -41,6 +51,10 @@ class Simulation:
     ) -> float:
         """Sets variables, or key paths as in a protocol step. Returns the time at which it acts."""
         return self._run.change(list((values or {}).items()), rewiring, growth)
+
+    @property
+    def engine(self) -> str:
+        return self._run.engine()
 
     @property
     def time_s(self) -> float:

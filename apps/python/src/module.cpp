@@ -14,8 +14,8 @@ void bind_spec(py::module_& module) {
   py::class_<Spec>(module, "Spec")
       .def(py::init([](const std::filesystem::path& place, const Text& text, const Text& seed,
                        const std::vector<std::string>& assignments, const Text& generations,
-                       bool own_model) {
-        auto overrides = experiments::parse_overrides(seed, assignments, generations);
+                       bool own_model, const Text& engine) {
+        auto overrides = experiments::parse_overrides(seed, assignments, generations, engine);
         overrides.own_model = own_model;
         return text ? Spec::parse(*text, place, overrides, "spec") : Spec::load(place, overrides);
       }))

@@ -76,6 +76,7 @@ void bind_stepping(py::module_& module) {
       .def(py::init<const experiments::Spec&, int>())
       .def("advance_to", &Stepped::advance_to)
       .def("time_s", [](Stepped& self) { return self.idle().run().now_s(); })
+      .def("engine", [](Stepped& self) { return to_string(self.idle().run().scenario().engine); })
       .def("outcome",
            [](Stepped& self) {
              const auto outcome = self.idle().run().outcome();
@@ -83,6 +84,7 @@ void bind_stepping(py::module_& module) {
                                    outcome.costs);
            })
       .def("measures", [](Stepped& self) { return self.idle().run().outcome().measures; })
+      .def("warnings", [](Stepped& self) { return self.idle().run().outcome().warnings; })
       .def("spike_rates_hz",
            [](Stepped& self) {
              py::dict rates;

@@ -2,7 +2,13 @@
 import { el } from "../page/dom.js";
 import { counted, formatNumber, plusMinus, withUnit } from "../page/numbers.js";
 import { card, commandLine, headline, note, table } from "../page/widgets.js";
-import { ratesCard, runAlerts, stabilityCard, variablesCard } from "../simulation/answer.js";
+import {
+  PREDICTED,
+  ratesCard,
+  runAlerts,
+  stabilityCard,
+  variablesCard,
+} from "../simulation/answer.js";
 
 /** @import { Best, Campaign, Outcome, Validated } from "./types.js" */
 
@@ -16,9 +22,11 @@ export function meanAndSpread({ mean, sd, runs }, unit) {
 }
 
 /** @param {Campaign} campaign */
-export function campaignFacts({ method, seed, generations, generations_done: done, evaluations }) {
+export function campaignFacts(campaign) {
+  const { method, seed, generations, generations_done: done, evaluations, engine } = campaign;
   const progress = `${formatNumber(done)} of ${counted(generations, "generation")}`;
-  return [method, progress, counted(evaluations, "evaluation"), `seed ${seed}`].join(" · ");
+  const facts = [method, progress, counted(evaluations, "evaluation"), `seed ${seed}`];
+  return [...facts, ...(engine === "mean_field" ? [PREDICTED] : [])].join(" · ");
 }
 
 /**
@@ -63,8 +71,13 @@ function measuresCard(campaign, { costs = {}, measures = {} }, remark) {
 /**
  * @param {Outcome} outcome
  * @param {string} remark
+ * @param {string} how
  */
-function reachedCard({ spike_rates_hz: counts = {}, rates_hz: trace = {}, targets_hz }, remark) {
+function reachedCard(
+  { spike_rates_hz: counts = {}, rates_hz: trace = {}, targets_hz },
+  remark,
+  how,
+) {
   /** @param {Record<string, number>} rates */
   const rows = (rates) =>
     Object.entries(rates).map(([name, rate]) => ({
@@ -73,13 +86,27 @@ function reachedCard({ spike_rates_hz: counts = {}, rates_hz: trace = {}, target
       target: targets_hz?.[name] ?? null,
     }));
   if (Object.keys(counts).length) {
-    return ratesCard(rows(counts), `Counted over each run's last quarter. ${remark}`);
+    return ratesCard(rows(counts), `${how} over each run's last quarter. ${remark}`);
   }
   return ratesCard(
     rows(trace),
     `${remark} An earlier release stored only this trace, which starts at 0 and lags. ` +
       "espalier validate counts the rates.",
     "Slow rate trace",
+  );
+}
+
+/** @param {Campaign} campaign */
+function screeningCard({ screening, costs }) {
+  if (!screening) return null;
+  const { text, compared, differences } = screening;
+  const rows = costs.map(({ name, unit }) => [name, withUnit(differences?.costs[name], unit)]);
+  return card(
+    "Screening",
+    note(`${text[0].toUpperCase()}${text.slice(1)}.`),
+    differences && table(["Cost", "Spiking less predicted"], rows),
+    differences &&
+      note(`Means over ${counted(compared, "individual")}. Only spiking runs can win.`),
   );
 }
 
@@ -111,8 +138,9 @@ export function campaignAnswer(campaign) {
       variablesCard("Best variables", variables),
       fitnessCard(campaign, best),
       measuresCard(campaign, outcome, remark),
-      reachedCard(outcome, remark),
+      reachedCard(outcome, remark, campaign.engine === "mean_field" ? "Predicted" : "Counted"),
       stabilityCard(campaign.winner?.stability, verdictsInWords(best.validated)),
+      screeningCard(campaign),
     ),
     command !== undefined && commandLine("Replay", command),
   ];

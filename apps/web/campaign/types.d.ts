@@ -1,6 +1,6 @@
 // What the pages are told of one campaign. docs/dashboard.md describes the same keys.
 import type { Series } from "../page/series.js";
-import type { Simulation } from "../simulation/types.js";
+import type { Simulation, StabilityMap } from "../simulation/types.js";
 
 export type Named = Record<string, number>;
 
@@ -58,6 +58,14 @@ export interface Campaign {
   name: string;
   folder: string;
   model: string;
+  engine: Simulation["engine"];
+  screening?: {
+    misled: boolean;
+    text: string;
+    compared: number;
+    differences?: { costs: Named };
+  } | null;
+  maps?: StabilityMap[];
   method: string;
   seed: string;
   status: string;

@@ -122,7 +122,7 @@ export function playbackView() {
     show(next, shown) {
       if (run && next.time_s < run.time_s) [time_s, picked] = [null, null];
       [run, populations] = [next, shown.map(({ index }) => index)];
-      element.hidden = run.rewiring_interval_ms == null;
+      element.hidden = run.rewiring_interval_ms == null || run.engine === "mean_field";
       tooLarge.hidden = run.plays_back;
       if (!run.plays_back) {
         for (const plot of [network, turnover]) plot.show(null);

@@ -36,6 +36,7 @@ export function transportBar(send, save) {
     file.value = "";
   };
   const snapshot = button("Save snapshot", () => save("snapshot", "bin"));
+  const load = button("Load snapshot", () => file.click());
   const spec = button("Download spec", () => save("spec", "json"));
 
   const element = el(
@@ -48,7 +49,7 @@ export function transportBar(send, save) {
       { className: "controls" },
       button("Restart", () => send("restart", {})),
       snapshot,
-      button("Load snapshot", () => file.click()),
+      load,
       file,
       spec,
       button("Download trace", () => save("trace", "csv")),
@@ -76,6 +77,7 @@ export function transportBar(send, save) {
         lastWithin(STEPS_S, run.duration_s / 50),
       );
       toggle.textContent = playing ? "Pause" : "Play";
+      snapshot.hidden = load.hidden = run.engine === "mean_field";
       toggle.disabled = snapshot.disabled = !isOpen(run);
       step.disabled = run.status !== "paused";
       Object.assign(progress, { max: run.duration_s, value: run.time_s });

@@ -12,6 +12,7 @@ import {
   simulationFacts,
   variablesCard,
 } from "../simulation/answer.js";
+import { mapSection } from "../simulation/mean-field.js";
 import { simulationView } from "../simulation/view.js";
 
 /** @import { Campaign } from "../campaign/types.js" */
@@ -33,6 +34,7 @@ function simulationReport(run) {
     run.command && commandLine("Replay", run.command),
     view.picker.element,
     grid(...view.figures),
+    mapSection(run),
   ];
 }
 
@@ -43,6 +45,7 @@ function campaignReport(campaign) {
   return [
     masthead("campaign", campaign.name, campaignFacts(campaign), campaign.status),
     view.element,
+    mapSection(campaign),
   ];
 }
 

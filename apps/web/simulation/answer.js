@@ -4,18 +4,24 @@ import { counted, formatNumber, withUnit } from "../page/numbers.js";
 import { known, sum } from "../page/series.js";
 import { badge, card, headline, note, table } from "../page/widgets.js";
 import { lastTestCard } from "./learning.js";
+import { dynamicsCard } from "./mean-field.js";
 import { missOf } from "./picker.js";
 import { reachedRates } from "./time-courses.js";
 
 /** @import { Simulation, Stability, Variable } from "./types.js" */
 
+export const PREDICTED = "predicted by the mean field";
 const MOST_LISTED = 3;
 const MOST_IN_ORDER = 8;
 
 /** @param {Simulation} run */
-export function simulationFacts({ populations, duration_s, seed }) {
+export function simulationFacts({ populations, duration_s, seed, engine }) {
   const neurons = counted(sum(populations.map(({ size }) => size)), "neuron");
-  return [neurons, withUnit(duration_s, "s", 6), `seed ${seed}`].join(" · ");
+  return [
+    neurons,
+    withUnit(duration_s, "s", 6),
+    engine === "mean_field" ? PREDICTED : `seed ${seed}`,
+  ].join(" · ");
 }
 
 /** @param {{reason?: string, warnings?: string[] | null}} run */
@@ -123,5 +129,6 @@ export function simulationCards(run) {
     lastTestCard(run),
     !run.only_tests && ratesCard(rates, reached.remark),
     !run.only_tests && stabilityCard(run.stability),
+    dynamicsCard(run.mean_field),
   ];
 }

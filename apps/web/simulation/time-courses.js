@@ -35,10 +35,11 @@ export function lastRateTrace(run, population) {
  */
 export function reachedRates(run) {
   const { populations, spike_rate_from_s: from_s, time_s = 0 } = run;
+  const how = run.engine === "mean_field" ? "Predicted" : "Spikes counted";
   if (from_s != null) {
     return {
       rates: populations.map(({ spike_rate_hz }) => spike_rate_hz ?? null),
-      remark: `Spikes counted from ${formatNumber(from_s, 6)} to ${formatNumber(time_s, 6)} s.`,
+      remark: `${how} from ${formatNumber(from_s, 6)} to ${formatNumber(time_s, 6)} s.`,
     };
   }
   const times = columnOf(run, "time_s");
@@ -47,7 +48,7 @@ export function reachedRates(run) {
     const rows = known(columnOf(run, `spike_rate_hz.${name}`).slice(first));
     return rows.length ? sum(rows) / rows.length : null;
   });
-  return { rates, remark: "Spikes counted in the last quarter of the rows that are plotted." };
+  return { rates, remark: `${how} in the last quarter of the rows that are plotted.` };
 }
 
 /**

@@ -89,8 +89,25 @@ export interface Tests {
   value: number[];
 }
 
+export interface MeanField {
+  reliable: boolean;
+  stable: boolean;
+  explanation: string;
+  eigenvalues: { real_per_s: number; imaginary_per_s: number; populations: string[] }[];
+}
+
+export type StabilityMap = Record<"x" | "y", Variable & { log: boolean; edges: number[] }> & {
+  /** Row after row, from the lowest y. */
+  cells: { x: number; y: number; state: string; reliable: boolean; text: string }[];
+};
+
 export interface Simulation {
   name: string;
+  engine: "spiking" | "mean_field";
+  /** Of a mean field that has ended ok. */
+  mean_field?: MeanField | null;
+  maps?: StabilityMap[];
+  map_command?: string;
   seed: string;
   status: string;
   reason?: string;

@@ -5,6 +5,7 @@ import { choice } from "../page/widgets.js";
 import { degreesChart, matrixChart } from "./connectivity.js";
 import { elementChoices, elementsChart, growthChart, growthRatesChart } from "./growth.js";
 import { learningChart } from "./learning.js";
+import { eigenvalueChart } from "./mean-field.js";
 import { populationPicker } from "./picker.js";
 import { plasticChart, plasticChoices, weightsChart } from "./plasticity.js";
 import { rasterChart } from "./raster.js";
@@ -32,7 +33,6 @@ export function simulationView(onpick) {
   const [plasticKind, weightKind] = [choice("Show", draw), choice("Synapses", draw)];
   const [fieldKind, fieldTime] = [choice("Field", draw), choice("At", draw)];
   const testKind = choice("Objective", draw);
-  rateKind.offer(["spikes counted", "rate trace"]);
   direction.offer(["incoming", "outgoing"]);
 
   const learning = figure("Learning curve", { controls: [testKind] });
@@ -41,6 +41,7 @@ export function simulationView(onpick) {
   const curves = figure("Growth curves", { controls: [curveKind] });
   const elements = figure("Synaptic elements", { controls: [elementKind] });
   const steered = figure("Growth rates", { controls: [steeredKind] });
+  const eigenvalues = figure("Eigenvalues of growth");
   const matrix = figure("Connections between populations", { controls: [matrixKind] });
   const degrees = figure("Degree distributions", { controls: [degreeKind, direction] });
   const plastic = figure("Plastic synapses", { controls: [plasticKind] });
@@ -97,6 +98,8 @@ export function simulationView(onpick) {
 
   function draw() {
     shown = picker.pick(run.populations);
+    rateKind.offer([run.engine === "mean_field" ? "predicted" : "spikes counted", "rate trace"]);
+    eigenvalues.show(eigenvalueChart(run.mean_field));
     rates.show(ratesChart(run, shown, rateKind.index() ? "rate_hz" : "spike_rate_hz"));
     const [byType, byTarget] = [synapsesChart(run), incomingChart(run, shown)];
     const regional = run.populations[0].region !== undefined;
@@ -122,6 +125,7 @@ export function simulationView(onpick) {
       curves,
       elements,
       steered,
+      eigenvalues,
       plastic,
       weights,
       field,

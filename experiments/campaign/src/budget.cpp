@@ -42,6 +42,12 @@ void Budget::end_generation(std::span<const Individual> individuals, bool exhaus
   if (!spent()) stop_reason_ = reason_to_stop(exhausted);
 }
 
+void Budget::end_screened_generation(std::span<const Individual> individuals, bool ends_search) {
+  ++screened_generations_;
+  end_generation(individuals, false);
+  if (!spent() && ends_search) stop_reason_ = "screened";
+}
+
 std::pair<std::size_t, const char*> Budget::tightest() const {
   std::pair<std::size_t, const char*> least{std::numeric_limits<std::size_t>::max(), ""};
   if (stop_.evaluations) {
@@ -57,7 +63,8 @@ std::pair<std::size_t, const char*> Budget::tightest() const {
 }
 
 std::string Budget::reason_to_stop(bool exhausted) const {
-  if (!best_fitness_ && !session_.method().sweeps) return "first_generation";
+  if (!best_fitness_ && !session_.method().sweeps && generations_ > screened_generations_)
+    return "first_generation";
   if (stop_.fitness && best_fitness_ && *best_fitness_ >= *stop_.fitness) return "fitness";
   if (stop_.stall_generations && best_fitness_ &&
       static_cast<std::size_t>(generations_ - 1 - last_better_) >= *stop_.stall_generations) {

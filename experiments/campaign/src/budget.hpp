@@ -23,6 +23,8 @@ class Budget {
   /// Whether another batch may follow these individuals in their generation.
   bool allows_batch_after(std::span<const Individual> individuals) const;
   void end_generation(std::span<const Individual> individuals, bool exhausted);
+  /// For one that the mean field chose, which may fail throughout where the method's would not.
+  void end_screened_generation(std::span<const Individual> individuals, bool ends_search);
 
  private:
   /// The evaluations that the tighter limit still allows, and its name.
@@ -34,7 +36,7 @@ class Budget {
   std::size_t tasks_, evaluations_ = 0;
   double duration_s_ = 0, simulated_s_ = 0;
   std::optional<double> best_fitness_;
-  int generations_ = 0, last_better_ = 0;
+  int generations_ = 0, screened_generations_ = 0, last_better_ = 0;
   std::string stop_reason_;
 };
 

@@ -32,7 +32,9 @@ void remove_earlier_answer(const std::filesystem::path& folder) {
 void warn_before_search(const Spec& spec, const CampaignOptions& options) {
   if (spec.kind() != Spec::Kind::network) return;
   const Scenario scenario = spec.scenario();
-  auto warnings = simulator::find_warnings(scenario.network, spec.seed());
+  std::vector<std::string> warnings;
+  if (spec.engine() == Engine::spiking)
+    warnings = simulator::find_warnings(scenario.network, spec.seed());
   if (auto rising =
           fitness::rising_trace_warning(scenario.scoring.objectives, layout_of(scenario))) {
     warnings.push_back(std::move(*rising));
@@ -93,6 +95,7 @@ Ending search_and_choose(const Session& session) {
       return {.status = CampaignResult::Status::failed, .reason = why_nothing_was_ok(found)};
     }
     Ending ending{.stop_reason = found.stop_reason, .winner = choose_winner(session, found)};
+    ending.screening = found.screening;
     if (session.info.pareto) ending.front = front_of(found.individuals);
     return ending;
   } catch (const Interrupted&) {
@@ -104,6 +107,8 @@ Ending search_and_choose(const Session& session) {
 void export_files(const Session& session, const results::CampaignState& state) {
   const auto& evaluations = session.cache.evaluations();
   write_evaluations(session.folder / "evaluations.csv", evaluations);
+  if (session.spec.optimizer().screening)
+    write_evaluations(session.folder / "screening.csv", evaluations, Phase::screening);
   if (state.finished && session.info.pareto) {
     write_front(session.folder / "pareto.csv", front_of(individuals_in(evaluations, session.info)));
   }
@@ -122,7 +127,8 @@ CampaignResult run_in_store(const Spec& spec, results::Store& store, Evaluator& 
   results::CampaignState state = store.state();
   ProgressMeter progress(options.on_progress, state.generations);
   EvaluationCache cache(store, evaluator, progress, options.cancel);
-  const Session session{spec, store.info(), options.folder, state.generations, cache, progress};
+  const Session session{spec,  store.info(), options.folder, state.generations,
+                        cache, progress,     options.on_note};
   remove_unfinished_files(options.folder);
 
   Ending ending;

@@ -157,6 +157,9 @@ std::string describe_search(const Spec& spec, const std::optional<Forecast>& for
       fmt::format("{} of {}, on {} each: up to {}", counted(generations, "generation"),
                   counted(individuals, "individual"), counted(spec.tasks().per_individual, "task"),
                   counted(evaluations, "evaluation")));
+  if (spec.optimizer().screening)
+    text +=
+        check_line("screening", "the mean field is searched first, and may end the search sooner");
   if (!forecast) return text;
   const int wanted = static_cast<int>(std::min<double>(threads, batch));
   const int side_by_side = std::min(
@@ -164,7 +167,10 @@ std::string describe_search(const Spec& spec, const std::optional<Forecast>& for
       campaign::evaluations_that_fit(forecast->peak_bytes, platform::available_memory_bytes()));
   const int each = threads / side_by_side;
   // Selection and validation come on top of the budget.
-  const double runs = evaluations + std::clamp(evaluations / 10, 25.0, 100.0);
+  const auto fresh = spec.optimizer().validation_runs;
+  const double runs =
+      evaluations + (fresh ? (2 + std::min(evaluations, 3.0)) * static_cast<double>(*fresh) + 1
+                           : std::clamp(evaluations / 10, 25.0, 100.0));
   const auto time = [&](const RunEstimate& run) {
     return rough_time(runs * run_seconds(run, each) / side_by_side);
   };
@@ -201,9 +207,14 @@ std::string describe(const Spec& spec, int threads) {
   std::optional<reading::Forecast> forecast;
   if (spec.kind() == Spec::Kind::network) {
     const Scenario scenario = spec.scenario();
-    forecast = reading::forecast_of(spec, scenario);
-    text += reading::describe_network(scenario) +
-            reading::describe_simulation(scenario, *forecast, threads);
+    text += reading::describe_network(scenario);
+    if (scenario.engine == Engine::mean_field) {
+      text += reading::check_line(
+          "engine", "the mean field, whose time and memory do not grow with the neurons");
+    } else {
+      forecast = reading::forecast_of(spec, scenario);
+      text += reading::describe_simulation(scenario, *forecast, threads);
+    }
   } else if (spec.kind() == Spec::Kind::function) {
     const auto& name = spec.function().name;
     text +=

@@ -12,7 +12,7 @@ namespace espalier::experiments::campaign {
 Evaluations all_evaluations(const results::StoreReader& store) {
   Evaluations all;
   for (const Phase phase : {Phase::search, Phase::selection, Phase::validation, Phase::start,
-                            Phase::test, Phase::best}) {
+                            Phase::test, Phase::best, Phase::screening}) {
     for (auto& row : store.evaluations(phase)) all.insert(all.end(), std::move(row));
   }
   return all;
@@ -57,7 +57,7 @@ std::vector<Evaluation> EvaluationCache::obtain(const std::vector<Request>& requ
     if (stored == evaluations_.end()) {
       missing.push_back(&asked);
       trials.push_back({to_variables(asked.variables), asked.seed, race, folder,
-                        is_first_release(store_.info().build)});
+                        is_first_release(store_.info().build), asked.phase == Phase::screening});
     } else if (stored->seed != asked.seed || stored->variables != asked.variables) {
       throw BadInput(fmt::format(
           "cannot resume: for individual {} of generation {} ({}), this build asks for another "
@@ -74,7 +74,9 @@ std::vector<Evaluation> EvaluationCache::obtain(const std::vector<Request>& requ
         results::store_path(store_.folder()).string(), missing[0]->generation,
         missing[0]->individual, missing[0]->task));
   }
-  progress_.begin_batch(requests.size() - trials.size(), requests.size());
+  // The mean field is so quick that it would spoil the estimate of the time left.
+  const bool screening = !requests.empty() && requests[0].asked.phase == Phase::screening;
+  if (!screening) progress_.begin_batch(requests.size() - trials.size(), requests.size());
   evaluator_.run(
       trials,
       [&](std::span<Finished> batch) {
@@ -99,12 +101,13 @@ void EvaluationCache::receive(std::vector<Evaluation> rows) {
   {
     const std::scoped_lock lock(noting_);
     write_now = since_write_.seconds() > kLongestWaitS;
+    const bool screening = !rows.empty() && rows[0].phase == Phase::screening;
     for (auto& row : rows) {
-      write_now = write_now || row.wall_s > kQuickS;
+      write_now = write_now || (!screening && row.wall_s > kQuickS);
       evaluations_.insert(row);
       unwritten_.push_back(std::move(row));
     }
-    progress_.add_finished(rows.size());
+    if (!screening) progress_.add_finished(rows.size());
   }
   if (write_now) flush();
 }

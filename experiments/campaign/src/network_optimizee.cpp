@@ -70,7 +70,7 @@ bool waiting_to_start(const ScenarioRun& run, const std::optional<TraceRow>& bef
   if (!protocol.empty() && protocol.back().step >= run.now()) return true;
   const auto& row = run.latest_row();
   if (!row) return true;
-  return early && before && wiring_to_come(run.simulation().network(), before->sample, row->sample);
+  return early && before && wiring_to_come(run.network(), before->sample, row->sample);
 }
 
 Score run_raced(ScenarioRun& run, const Race& race) {
@@ -127,12 +127,15 @@ class NetworkOptimizee final : public Optimizee {
   }
 
   double memory_bytes(const Trial& trial) const override {
+    if (trial.mean_field || spec_.engine() == Engine::mean_field) return 0;
     return reading::peak_memory_bytes(spec_.scenario(trial.variables));
   }
 
  private:
   Score run(const Trial& trial, const Resources& resources, std::vector<fitness::Row>& rows) const {
-    ScenarioRun run(spec_.scenario(trial.variables), trial.seed,
+    Scenario scenario = spec_.scenario(trial.variables);
+    if (trial.mean_field) scenario.engine = Engine::mean_field;
+    ScenarioRun run(std::move(scenario), trial.seed,
                     {.threads = resources.threads,
                      .cancel = resources.cancel,
                      .first_release_draws = trial.first_release_draws});

@@ -61,15 +61,6 @@ std::vector<NamedNumbers> warm_points(const Spec& spec, const CampaignOptions& o
   return points;
 }
 
-optimizers::Problem problem_of(const Spec& spec, const std::vector<NamedNumbers>& warm_start) {
-  auto problem = spec.problem();
-  for (const auto& named : warm_start) {
-    auto& point = problem.warm_start.emplace_back();
-    for (const auto& entry : named) point.push_back(entry.second);
-  }
-  return problem;
-}
-
 results::Store new_store(const Spec& spec, const results::FolderLock& lock,
                          const CampaignOptions& options) {
   results::CampaignInfo info;
@@ -159,6 +150,15 @@ void set_generations(const Spec& spec, results::Store& store, const CampaignOpti
 
 }  // namespace
 
+optimizers::Problem problem_of(const Spec& spec, const std::vector<NamedNumbers>& warm_start) {
+  auto problem = spec.problem();
+  for (const auto& named : warm_start) {
+    auto& point = problem.warm_start.emplace_back();
+    for (const auto& entry : named) point.push_back(entry.second);
+  }
+  return problem;
+}
+
 void check_can_begin(const Spec& spec, const CampaignOptions& options) {
   if (spec.search().empty()) {
     throw BadInput(
@@ -170,8 +170,9 @@ void check_can_begin(const Spec& spec, const CampaignOptions& options) {
   if (exists(options.folder, ignored) && !is_directory(options.folder, ignored)) {
     throw BadInput(fmt::format("--out: {} is a file; name a folder", options.folder.string()));
   }
-  for (const char* name : {"summary.json", "evaluations.csv", "best.json", "pareto.csv",
-                           "report.html", "trace.csv", "robustness.csv", "best", "test"}) {
+  for (const char* name :
+       {"summary.json", "evaluations.csv", "best.json", "pareto.csv", "report.html", "trace.csv",
+        "robustness.csv", "screening.csv", "best", "test"}) {
     if (exists(symlink_status(options.folder / name, ignored))) {
       throw BadInput(fmt::format(
           "{} already holds {}, but no campaign that made it. Nothing was overwritten; choose "
@@ -202,8 +203,9 @@ results::Store open_store(const Spec& spec, const results::FolderLock& lock,
   return new_store(spec, lock, options);
 }
 
-std::unique_ptr<optimizers::Optimizer> first_optimizer(const Spec& spec,
-                                                       const results::CampaignInfo& info) {
+std::unique_ptr<optimizers::Optimizer> first_optimizer(
+    const Spec& spec, const results::CampaignInfo& info,
+    const std::vector<NamedNumbers>& warm_start) {
   auto settings = spec.optimizer().settings;
   settings.generations = info.first_generations;
   settings.population = info.population;
@@ -212,7 +214,7 @@ std::unique_ptr<optimizers::Optimizer> first_optimizer(const Spec& spec,
   if (method && spec.optimizer().racing) {
     settings.keys.insert(method->racing_keys.begin(), method->racing_keys.end());
   }
-  return optimizers::make_optimizer(problem_of(spec, info.warm_start), settings);
+  return optimizers::make_optimizer(problem_of(spec, warm_start), settings);
 }
 
 }  // namespace espalier::experiments::campaign

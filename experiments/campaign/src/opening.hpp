@@ -13,9 +13,13 @@ void check_can_begin(const Spec& spec, const CampaignOptions& options);
 results::Store open_store(const Spec& spec, const results::FolderLock& lock,
                           const CampaignOptions& options);
 
-/// The optimizer as it was when the campaign began.
+/// The search, beginning from these points.
+optimizers::Problem problem_of(const Spec& spec, const std::vector<NamedNumbers>& warm_start);
+
+/// The optimizer as it was when the campaign began, or when screening handed it `warm_start`.
 std::unique_ptr<optimizers::Optimizer> first_optimizer(const Spec& spec,
-                                                       const results::CampaignInfo& info);
+                                                       const results::CampaignInfo& info,
+                                                       const std::vector<NamedNumbers>& warm_start);
 
 /// Where another build began a network's campaign, runs one of its evaluations again, and says so
 /// if that differs. Throws Interrupted.

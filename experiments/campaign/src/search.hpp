@@ -13,9 +13,21 @@ struct Session {
   int generations = 0;
   EvaluationCache& cache;
   ProgressMeter& progress;
+  std::function<void(const std::string&)> on_note;  ///< May be empty.
 
   /// The search has made its optimizer before it asks, so there is one.
   const optimizers::Method& method() const { return *optimizers::find_method(info.method); }
+};
+
+/// What became of a campaign's screening.
+struct ScreeningResult {
+  int generations = 0;  ///< Those whose points the mean field chose.
+  bool misled = false;
+  std::string text;  ///< For people.
+  /// Spiking less mean field, as means over the individuals that ended ok in both.
+  int compared = 0;
+  double fitness_difference = 0;
+  NamedNumbers cost_differences, rate_differences_hz;
 };
 
 struct SearchResult {
@@ -23,6 +35,7 @@ struct SearchResult {
   std::size_t evaluations = 0;
   std::optional<NamedNumbers> recommendation;
   std::string stop_reason;
+  std::optional<ScreeningResult> screening;
 };
 
 /// `after_generation` is a moment at which no evaluation is running.

@@ -157,18 +157,34 @@ std::vector<std::string> warnings_on(const Session& session, const Winner& winne
   return warnings;
 }
 
+SummaryJson screening_json(const ScreeningResult& screening, const Evaluations& evaluations) {
+  SummaryJson json{
+      {"evaluations", std::ranges::count(evaluations, Phase::screening, &Evaluation::phase)},
+      {"generations", screening.generations},
+      {"misled", screening.misled},
+      {"text", screening.text},
+      {"compared", screening.compared}};
+  if (screening.compared == 0) return json;
+  json["differences"] = {{"fitness", screening.fitness_difference},
+                         {"costs", named_json(screening.cost_differences)},
+                         {"spike_rates_hz", named_json(screening.rate_differences_hz)}};
+  return json;
+}
+
 void add_totals(SummaryJson& summary, const Evaluations& evaluations) {
   std::map<std::string, std::size_t> statuses;
-  std::size_t searching = 0;
+  std::size_t searching = 0, closing = 0;
   double searching_s = 0, final_s = 0;
   for (const auto& row : evaluations) {
+    if (row.phase == Phase::screening) continue;
+    if (row.phase != Phase::search) ++closing;
     (row.phase == Phase::search ? searching_s : final_s) += row.simulated_s;
     if (row.phase == Phase::search) ++searching, ++statuses[row.status];
   }
   summary["evaluations"] = searching;
   summary["simulated_s"] = searching_s;
   summary["statuses"] = statuses;
-  summary["final_evaluations"] = evaluations.size() - searching;
+  summary["final_evaluations"] = closing;
   summary["final_simulated_s"] = final_s;
 }
 
@@ -184,11 +200,14 @@ std::string summary_text(const Session& session, const Ending& ending) {
                                                         : "interrupted";
   if (ending.status == Status::failed) summary["reason"] = ending.reason;
   if (ending.status == Status::ok) summary["stop_reason"] = ending.stop_reason;
+  if (session.info.model == "network") summary["engine"] = to_string(session.spec.engine());
   summary["method"] = session.info.method;
   summary["seed"] = session.info.seed;
   summary["population"] = session.info.population;
   summary["generations"] = session.cache.generations_done();
   add_totals(summary, session.cache.evaluations());
+  if (ending.screening)
+    summary["screening"] = screening_json(*ending.screening, session.cache.evaluations());
   summary["best"] = ending.winner ? best_json(session, *ending.winner) : nullptr;
   if (ending.winner && !ending.winner->start.empty()) {
     summary["start"]["variables"] = named_json(starting_point(session.info));
@@ -197,6 +216,8 @@ std::string summary_text(const Session& session, const Ending& ending) {
   if (ending.front) summary["pareto"] = front_json(*ending.front);
   summary["warnings"] =
       ending.winner ? warnings_on(session, *ending.winner) : std::vector<std::string>{};
+  if (ending.screening && ending.screening->misled)
+    summary["warnings"].push_back(ending.screening->text);
   if (ending.build_warning) summary["warnings"].push_back(*ending.build_warning);
   summary["wall_s"] = ending.wall_s;
   if (session.info.model == "network") summary["simd"] = simulator::active_simd();

@@ -14,6 +14,7 @@ struct Ending {
   std::optional<Front> front;
   double wall_s = 0;
   std::optional<std::string> build_warning;
+  std::optional<ScreeningResult> screening;
 };
 
 std::string summary_text(const Session& session, const Ending& ending);

@@ -110,6 +110,7 @@ std::string ending_line(const StoredSummary& summary) {
       {"stall", "; stopped as the best fitness had stalled"},
       {"evaluations", "; the budget of evaluations is spent"},
       {"simulated_s", "; the budget of simulated seconds is spent"},
+      {"screened", "; screening made the rest needless, and --generations goes on"},
       {"exhausted", "; no point is left to try"}};
   std::string others;
   for (const auto& entry : summary.at("statuses").items()) {
@@ -133,6 +134,9 @@ std::string describe_summary(const std::string& summary) {
     text += labelled_line(label, content);
   };
   line("Search", ending_line(all));
+  if (all.value("engine", "") == to_string(Engine::mean_field))
+    line("Engine", "the mean field: all that follows is predicted, and no spike was simulated");
+  if (all.contains("screening")) line("Screening", all["screening"].at("text"));
   const auto& best = all.at("best");
   if (best.is_null()) return text;
   if (!best.contains("validated")) {

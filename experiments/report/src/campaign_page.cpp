@@ -89,6 +89,8 @@ results::PageJson CampaignPage::json() {
   page.update({{"name", info.name},
                {"folder", folder_.string()},
                {"model", info.model},
+               {"engine", to_string(spec_ ? spec_->engine() : Engine::spiking)},
+               {"screening", summary["screening"]},
                {"method", info.method},
                {"seed", std::to_string(info.seed)},
                {"status", summary["status"]},

@@ -10,6 +10,7 @@
 #include "espalier/experiments/page_data.hpp"
 #include "espalier/experiments/shell_words.hpp"
 #include "espalier/experiments/simulate.hpp"
+#include "files/recording_reader.hpp"
 #include "fitness/traits.hpp"
 #include "run/output_folder.hpp"
 #include "run/plastic_outputs.hpp"
@@ -136,8 +137,30 @@ void add_plastic_groups(PageJson& groups, const std::filesystem::path& file,
   }
 }
 
+/// A mean field has only the counts of pairs.csv.
+PageJson predicted_groups(const std::filesystem::path& folder, const simulator::Rewiring& rewiring,
+                          const PagePopulations& populations, double time_s) {
+  enum Column { kTime, kType, kSource, kTarget, kSynapses, kColumns };
+  auto groups = PageJson::array();
+  std::vector<std::string> names;
+  for (const auto& type : rewiring.types) {
+    names.push_back(type.name);
+    groups.push_back({{"name", type.name}, {"grown", true}, {"pairs", PageJson::array()}});
+  }
+  const results::reporting::NameIndex types(names), ends(populations);
+  for (results::reporting::RecordingReader line(folder / simulating::kPairsFile);
+       line.next(kColumns);) {
+    if (line.number<double>(kTime) != time_s) continue;
+    const auto type = types.find(line.cell(kType));
+    const auto from = ends.find(line.cell(kSource)), to = ends.find(line.cell(kTarget));
+    const auto count = line.number<std::uint64_t>(kSynapses);
+    if (type && from && to && count) groups[*type]["pairs"].push_back({*from, *to, *count});
+  }
+  return groups;
+}
+
 PageJson synapses_json(const std::filesystem::path& folder, const Scenario& scenario,
-                       const PagePopulations& populations) {
+                       const PagePopulations& populations, double end_s) {
   const auto& network = scenario.network;
   const bool binary = scenario.record.synapses == Record::Synapses::binary;
   const auto file = folder / (binary ? simulating::kPackedSynapsesFile : simulating::kSynapsesFile);
@@ -146,6 +169,8 @@ PageJson synapses_json(const std::filesystem::path& folder, const Scenario& scen
     for (const auto& type : network.rewiring->types) types.push_back(type.name);
   }
   auto groups = results::read_grown_synapses(file, populations, types);
+  if (scenario.engine == Engine::mean_field && network.rewiring)
+    groups = predicted_groups(folder, *network.rewiring, populations, end_s);
   add_plastic_groups(groups, folder / simulating::kWeightsFile, network, populations);
   if (auto fixed = fixed_synapses_json(network); !fixed.is_null()) groups.push_back(fixed);
   return groups;
@@ -193,6 +218,8 @@ PageJson simulation_json(const std::filesystem::path& folder, double share, bool
   auto summary = read_run_summary(folder);
   PageJson page{
       {"name", spec.name()},
+      {"engine", to_string(scenario.engine)},
+      {"mean_field", summary["mean_field"]},
       {"seed", std::to_string(spec.seed())},
       {"status", summary["status"].is_string() ? summary["status"] : "unfinished"},
       {"reason", summary["reason"]},
@@ -226,11 +253,15 @@ PageJson simulation_json(const std::filesystem::path& folder, double share, bool
     page["variables"].push_back(
         {{"name", name}, {"value", value}, {"unit", units.of_variable(name)}});
   }
+  if (scenario.engine == Engine::mean_field && scenario.network.rewiring) {
+    page["map_command"] = command_line({"report", folder.string(), "--map", "X", "--map", "Y"});
+  }
   if (wiring) {
     page["tests"] = tests_json(folder, scenario);
     page["only_tests"] = !page["tests"].empty() && scenario.duration_steps == 1;
-    page["raster"] = raster_json(folder, scenario, populations);
-    page["synapses"] = synapses_json(folder, scenario, populations);
+    if (scenario.engine == Engine::spiking)
+      page["raster"] = raster_json(folder, scenario, populations);
+    page["synapses"] = synapses_json(folder, scenario, populations, end_s);
     page["fields"] = results::read_vector_fields(folder / simulating::kFieldsFile);
   }
   return page;

@@ -75,11 +75,13 @@ void write_final_neurons(const std::filesystem::path& file,
 }
 
 void write_run_summary(const std::filesystem::path& file, const Spec& spec, const ScenarioRun& run,
-                       const SimulateResult& result) {
+                       const SimulateResult& result,
+                       const std::optional<GrowthDynamics>& dynamics) {
   const auto& outcome = result.outcome;
   const auto& scenario = run.scenario();
   SummaryJson summary{{"format", 1}, {"name", spec.name()}, {"status", result.status}};
   if (!outcome.reason.empty()) summary["reason"] = outcome.reason;
+  summary["engine"] = to_string(scenario.engine);
   summary["costs"] = SummaryJson::object();
   for (const auto& [name, cost] : outcome.costs) summary["costs"][name] = cost;
   summary["measures"] = SummaryJson::object();
@@ -88,7 +90,8 @@ void write_run_summary(const std::filesystem::path& file, const Spec& spec, cons
       outcome.status == RunStatus::ok ? SummaryJson(outcome.fitness) : SummaryJson();
   summary["seed"] = spec.seed();
   summary["network_seed"] = run.network_seed();
-  summary["first_release_draws"] = run.simulation().first_release_draws();
+  if (run.mean_field() == nullptr)
+    summary["first_release_draws"] = run.simulation().first_release_draws();
   summary["variables"] = scenario.variables;
   summary["duration_s"] = scenario.duration_s;
   summary["time_s"] = result.time_s;
@@ -106,6 +109,7 @@ void write_run_summary(const std::filesystem::path& file, const Spec& spec, cons
         {"target_hz", population.target_hz ? SummaryJson(*population.target_hz) : SummaryJson()}};
   }
   summary["stability"] = stability_json(result.stability, run);
+  if (dynamics) summary["mean_field"] = mean_field_json(run.network(), *dynamics, outcome.warnings);
   summary["warnings"] = outcome.warnings;
   summary["wall_s"] = result.wall_s;
   summary["simd"] = simulator::active_simd();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "espalier/experiments/simulate.hpp"
+#include "run/growth_dynamics.hpp"
 
 namespace espalier::experiments::simulating {
 
@@ -10,7 +11,7 @@ void write_grown_synapses(const std::filesystem::path& file,
 void write_final_neurons(const std::filesystem::path& file,
                          const simulator::Simulation& simulation);
 void write_run_summary(const std::filesystem::path& file, const Spec& spec, const ScenarioRun& run,
-                       const SimulateResult& result);
+                       const SimulateResult& result, const std::optional<GrowthDynamics>& dynamics);
 
 /// False also where there is no such summary.
 bool summary_says_ok(const std::filesystem::path& file);

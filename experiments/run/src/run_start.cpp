@@ -21,7 +21,9 @@ namespace {
 RunStart build_afresh(const Scenario& scenario, std::uint64_t seed,
                       const simulator::Options& options) {
   const Mark start{0, std::vector<Tally>(scenario.network.populations.size())};
-  return {simulator::Simulation(scenario.network, seed, options),
+  return {scenario.engine == Engine::spiking
+              ? RunEngine(simulator::Simulation(scenario.network, seed, options))
+              : RunEngine(simulator::MeanField(scenario.network, seed, options.max_grown_synapses)),
           {.seed = seed,
            .network_seed = seed,
            .last_row = start,
@@ -39,18 +41,19 @@ void set_switches(const Scenario& scenario, simulator::Step open_step, RunStart&
     growth = change.growth.value_or(growth);
   }
   if (std::exchange(start.cursor.rewiring, rewiring) != rewiring) {
-    start.simulation.set_rewiring(rewiring);
+    start.engine.spiking().set_rewiring(rewiring);
   }
-  if (std::exchange(start.cursor.growth, growth) != growth) start.simulation.set_growth(growth);
+  if (std::exchange(start.cursor.growth, growth) != growth)
+    start.engine.spiking().set_growth(growth);
 }
 
 RunStart load_saved(const Scenario& scenario, std::uint64_t seed, const simulator::Options& options,
                     std::istream& in, bool may_start_at_end) {
   SavedRun saved = read_saved_run(in);
   const simulator::Step open_step = saved.step + (saved.cursor.settled ? 1 : 0);
-  RunStart start{simulator::Simulation(network_before(scenario, open_step), in, options),
+  RunStart start{RunEngine(simulator::Simulation(network_before(scenario, open_step), in, options)),
                  saved.cursor};
-  if (start.simulation.now() != saved.step ||
+  if (start.engine.now() != saved.step ||
       saved.cursor.last_row.populations.size() != scenario.network.populations.size()) {
     throw simulator::BadSnapshot("its two parts do not belong together");
   }
@@ -62,7 +65,7 @@ RunStart load_saved(const Scenario& scenario, std::uint64_t seed, const simulato
                     time_s_at(saved.step, scenario.network.dt_ms), scenario.duration_s));
   }
   set_switches(scenario, open_step, start);
-  if (std::exchange(start.cursor.seed, seed) != seed) start.simulation.reseed(seed);
+  if (std::exchange(start.cursor.seed, seed) != seed) start.engine.spiking().reseed(seed);
   start.saved = std::move(saved);
   return start;
 }
@@ -72,6 +75,9 @@ RunStart build_or_load(const Scenario& scenario, std::uint64_t seed, const RunOp
                                   .max_grown_synapses = scenario.limits.max_synapses,
                                   .cancel = options.cancel,
                                   .first_release_draws = options.first_release_draws};
+  if (scenario.engine == Engine::mean_field && (options.snapshot || scenario.snapshot)) {
+    throw simulator::BadSnapshot("the mean field has no snapshots; use the spiking engine");
+  }
   if (options.snapshot) {
     return load_saved(scenario, seed, engine, *options.snapshot, options.may_start_at_end);
   }

@@ -7,6 +7,7 @@
 
 #include "espalier/experiments/spec_error.hpp"
 #include "espalier/simulator/validation.hpp"
+#include "fitness/traits.hpp"
 #include "run/plastic_outputs.hpp"
 #include "trace_row.hpp"
 
@@ -27,9 +28,9 @@ std::vector<bool> membership(const std::vector<std::size_t>& chosen, std::size_t
 
 RunState::RunState(Scenario&& given, RunStart start, const RunOptions& options)
     : scenario(std::move(given)),
-      simulation(std::move(start.simulation)),
+      engine(std::move(start.engine)),
       cursor(std::move(start.cursor)),
-      start_step(simulation.now()),
+      start_step(engine.now()),
       scorer(scenario.scoring.objectives, layout_of(scenario), start_step),
       judge(layout_of(scenario).populations),
       last_quarter(scenario.duration_steps, scenario.network.dt_ms),
@@ -39,6 +40,11 @@ RunState::RunState(Scenario&& given, RunStart start, const RunOptions& options)
   if (auto rising =
           fitness::rising_trace_warning(scenario.scoring.objectives, layout_of(scenario))) {
     warnings.push_back(std::move(*rising));
+  }
+  for (const auto& objective : scenario.scoring.objectives) {
+    const auto caveat = fitness::measure_traits(objective.measure).mean_field_caveat;
+    if (engine.mean_field() != nullptr && !caveat.empty())
+      warnings.push_back(fmt::format("in the mean field, {} is {}", objective.name, caveat));
   }
   if (start.saved) {
     snapshot_note = start.saved->note;
@@ -55,7 +61,7 @@ RunState::RunState(Scenario&& given, RunStart start, const RunOptions& options)
       refuse_snapshot(scenario, options, error.what());
     }
   }
-  if (scenario.examples) teacher_.emplace(scenario, cursor.seed, options.threads, simulation);
+  if (scenario.examples) teacher_.emplace(scenario, cursor.seed, options.threads, engine.spiking());
   skip_past_protocol();
   count_living();
   start_counting(start.saved ? std::move(start.saved->quarter_marks) : std::vector<Mark>());
@@ -112,7 +118,7 @@ void RunState::connect(simulator::Recorders recorders) {
     std::sort(populations.begin(), populations.end());
     populations.erase(std::unique(populations.begin(), populations.end()), populations.end());
   }
-  simulation.set_recorders(std::move(recorders));
+  if (engine.mean_field() == nullptr) engine.spiking().set_recorders(std::move(recorders));
 }
 
 bool RunState::advance(simulator::Step target, bool settle_there) {
@@ -123,7 +129,7 @@ bool RunState::advance(simulator::Step target, bool settle_there) {
   bool arrived = false;
   try {
     while (status == RunStatus::running) {
-      const auto now = simulation.now();
+      const auto now = engine.now();
       arrived = now > target || (now == target && (cursor.settled || !settle_there));
       if (arrived || (cancel_ && cancel_->load(std::memory_order_relaxed))) break;
       if (!cursor.settled) {
@@ -145,32 +151,33 @@ bool RunState::advance(simulator::Step target, bool settle_there) {
   } catch (const simulator::TooManySynapses&) {
     end(RunStatus::runaway,
         fmt::format("at {} s the network would have grown more than limits.max_synapses, {}",
-                    time_s_at(simulation.now(), scenario.network.dt_ms), limits.max_synapses));
+                    time_s_at(engine.now(), scenario.network.dt_ms), limits.max_synapses));
   }
   wall_s_ += seconds_since(began);
   return arrived;
 }
 
 void RunState::advance_one_slice(simulator::Step target) {
-  const auto now = simulation.now();
+  const auto now = engine.now();
   auto stop =
-      std::min({target, pacer_.next_stop(now), next_multiple(now, second_steps_),
+      std::min({target, next_multiple(now, second_steps_),
                 next_multiple(now, scenario.record.interval_steps), last_quarter.next_stop(now)});
+  if (engine.mean_field() == nullptr) stop = std::min(stop, pacer_.next_stop(now));
   if (next_change_ < scenario.protocol.size()) {
     stop = std::min(stop, scenario.protocol[next_change_].step);
   }
   if (teacher_) stop = std::min(stop, teacher_->next_stop(now));
   const auto began = std::chrono::steady_clock::now();
-  simulation.advance_to_before_rewiring(stop);
+  engine.advance_to_before_rewiring(stop);
   cursor.settled = false;
   pacer_.learn(stop - now, seconds_since(began));
 }
 
 void RunState::settle() {
-  const auto now = simulation.now();
+  const auto now = engine.now();
   apply_due_protocol();
   if (status != RunStatus::running) return;
-  simulation.advance_to(now);
+  engine.advance_to(now);
   if (teacher_ && !teach()) return;
   cursor.settled = true;
   if (now == 0) return;
@@ -182,7 +189,7 @@ void RunState::settle() {
 
 void RunState::apply_due_protocol() {
   const auto& protocol = scenario.protocol;
-  while (next_change_ < protocol.size() && protocol[next_change_].step <= simulation.now()) {
+  while (next_change_ < protocol.size() && protocol[next_change_].step <= engine.now()) {
     const ProtocolStep& change = protocol[next_change_++];
     const auto fail = [&](const std::exception& error) {
       end(RunStatus::failed,
@@ -190,7 +197,7 @@ void RunState::apply_due_protocol() {
     };
     if (!change.lesions.empty()) cursor.last_lesion = mark_now();
     try {
-      apply(change, simulation, cursor.seed);
+      engine.apply(change, cursor.seed);
     } catch (const InvalidPoint& error) {
       return fail(error);
     } catch (const simulator::InvalidNetwork& error) {
@@ -209,7 +216,7 @@ bool RunState::teach() {
   const auto late = [&] { return timeout_s && wall_s_ + seconds_since(began) > *timeout_s; };
   const auto stop = [&] { return late() || (cancel_ && cancel_->load(std::memory_order_relaxed)); };
   const bool done = teacher_->test_if_due(stop, [&](const TestResult& test) {
-    scorer.add_test(test.objective, simulation.now(), test.trained, test.figure);
+    scorer.add_test(test.objective, engine.now(), test.trained, test.figure);
     if (on_test) on_test(test);
   });
   if (done) {
@@ -217,41 +224,40 @@ bool RunState::teach() {
   } else if (late()) {
     end(RunStatus::timeout,
         fmt::format("the test at {} s took the run over limits.timeout_s, {} s",
-                    time_s_at(simulation.now(), scenario.network.dt_ms), *timeout_s));
+                    time_s_at(engine.now(), scenario.network.dt_ms), *timeout_s));
   }
   return done;
 }
 
 void RunState::count_living() {
   alive_.clear();
-  for (const auto& population : simulation.sample().populations) alive_.push_back(population.alive);
+  for (const auto& population : engine.sample().populations) alive_.push_back(population.alive);
 }
 
 /// Without the synapse changes, which take a whole sample to learn.
 Mark RunState::mark_now() const {
-  Mark mark{simulation.now()};
-  const auto& spikes = simulation.spike_totals();
+  Mark mark{engine.now()};
+  const auto spikes = engine.spike_totals();
   const Mark& since = cursor.last_lesion;
   for (std::size_t p = 0; p < alive_.size(); ++p) {
     mark.populations.push_back(
-        {static_cast<double>(spikes[p]),
-         since.populations[p].neuron_steps + alive_[p] * (mark.step - since.step)});
+        {spikes[p], since.populations[p].neuron_steps + alive_[p] * (mark.step - since.step)});
   }
   return mark;
 }
 
 void RunState::take_row() {
-  simulator::Sample sample = simulation.sample();
+  simulator::Sample sample = engine.sample();
   Mark mark = mark_now();
   for (std::size_t p = 0; p < alive_.size(); ++p) {
     mark.populations[p].synapse_changes = sample.populations[p].synapse_changes;
   }
   TraceRow& row = latest_row.emplace(
-      make_trace_row(simulation.network(), std::move(sample), cursor.last_row, mark));
+      make_trace_row(engine.network(), std::move(sample), cursor.last_row, mark));
   cursor.last_row = std::move(mark);
-  if (scorer.needs_synapses(simulation.now())) {
+  if (scorer.needs_synapses(engine.now())) {
     row.row.plastic_synapses =
-        std::make_shared<fitness::PlasticSynapses>(gather_plastic_synapses(simulation));
+        std::make_shared<fitness::PlasticSynapses>(gather_plastic_synapses(engine.spiking()));
   }
   scorer.add(row.row);
   row.row.plastic_synapses.reset();
@@ -280,8 +286,8 @@ void RunState::check_rates() {
 }
 
 void RunState::conclude() {
-  simulation.throw_if_diverged();
-  const auto costs = scorer.costs(simulation.now());
+  if (engine.mean_field() == nullptr) engine.spiking().throw_if_diverged();
+  const auto costs = scorer.costs(engine.now());
   for (std::size_t i = 0; i < costs.size(); ++i) {
     if (!std::isfinite(costs[i])) return end(RunStatus::failed, scorer.why_undefined(i));
   }

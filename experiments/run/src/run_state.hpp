@@ -7,6 +7,7 @@
 #include "espalier/fitness/scorer.hpp"
 #include "examples/teacher.hpp"
 #include "last_quarter.hpp"
+#include "run_engine.hpp"
 #include "saved_run.hpp"
 #include "slice_pacer.hpp"
 
@@ -14,7 +15,7 @@ namespace espalier::experiments::simulating {
 
 /// A simulation, built afresh or loaded, and what was saved with it.
 struct RunStart {
-  simulator::Simulation simulation;
+  RunEngine engine;
   RunCursor cursor;
   std::optional<SavedRun> saved;
   double wall_s = 0;
@@ -33,13 +34,13 @@ struct RunState {
 
   bool advance(simulator::Step target, bool settle_there);
   void connect(simulator::Recorders recorders);
-  simulator::Step next_open_step() const { return simulation.now() + (cursor.settled ? 1 : 0); }
+  simulator::Step next_open_step() const { return engine.now() + (cursor.settled ? 1 : 0); }
   void skip_past_protocol();
   /// For each population, counted over the last quarter of the time so far.
   std::vector<double> spike_rates_hz() const;
 
   Scenario scenario;
-  simulator::Simulation simulation;
+  RunEngine engine;
   RunCursor cursor;
   const simulator::Step start_step;
   fitness::Scorer scorer;

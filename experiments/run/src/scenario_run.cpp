@@ -77,7 +77,7 @@ RunOutcome ScenarioRun::finish() {
 }
 
 RunStatus ScenarioRun::status() const { return state_->status; }
-simulator::Step ScenarioRun::now() const { return simulation().now(); }
+simulator::Step ScenarioRun::now() const { return state_->engine.now(); }
 double ScenarioRun::now_s() const { return time_s_at(now(), scenario().network.dt_ms); }
 simulator::Step ScenarioRun::next_open_step() const { return state_->next_open_step(); }
 
@@ -92,7 +92,9 @@ void ScenarioRun::replace_protocol(std::vector<ProtocolStep> protocol) {
 }
 
 const Scenario& ScenarioRun::scenario() const { return state_->scenario; }
-const simulator::Simulation& ScenarioRun::simulation() const { return state_->simulation; }
+const simulator::Simulation& ScenarioRun::simulation() const { return state_->engine.spiking(); }
+const simulator::Network& ScenarioRun::network() const { return state_->engine.network(); }
+const simulator::MeanField* ScenarioRun::mean_field() const { return state_->engine.mean_field(); }
 std::uint64_t ScenarioRun::network_seed() const { return state_->cursor.network_seed; }
 const std::optional<TraceRow>& ScenarioRun::latest_row() const { return state_->latest_row; }
 const std::string& ScenarioRun::snapshot_note() const { return state_->snapshot_note; }
@@ -101,12 +103,13 @@ fitness::Stability ScenarioRun::stability() const {
 }
 
 std::vector<fitness::SilentHub> ScenarioRun::silent_hubs() const {
+  if (mean_field() != nullptr) return {};
   return simulating::silent_hubs_of(simulation());
 }
 
 RunOutcome ScenarioRun::outcome() const {
   RunOutcome outcome{.status = status(), .reason = state_->reason, .warnings = state_->warnings};
-  for (auto& warning : simulation().warnings()) outcome.warnings.push_back(std::move(warning));
+  for (auto& warning : state_->engine.warnings()) outcome.warnings.push_back(std::move(warning));
   const auto& scoring = scenario().scoring;
   const auto costs = state_->scorer.costs(now());
   const auto values = state_->scorer.values(now());
@@ -119,12 +122,12 @@ RunOutcome ScenarioRun::outcome() const {
   }
   outcome.fitness = fitness::combine(scoring.combine, costs, weights);
 
-  const auto& network = simulation().network();
+  const auto& network = state_->engine.network();
   outcome.simulated_s = time_s_at(now() - state_->start_step, network.dt_ms);
   outcome.spike_rate_from_s = time_s_at(state_->last_quarter.start(now()).step, network.dt_ms);
   const auto rates_hz = state_->spike_rates_hz();
   const auto& row = latest_row();
-  const auto sample = row && row->sample.step == now() ? row->sample : simulation().sample();
+  const auto sample = row && row->sample.step == now() ? row->sample : state_->engine.sample();
   for (std::size_t p = 0; p < network.populations.size(); ++p) {
     const auto& population = network.populations[p];
     outcome.populations.push_back(
@@ -139,6 +142,8 @@ RunOutcome ScenarioRun::outcome() const {
 }
 
 void ScenarioRun::save(std::ostream& out, const std::string& note) const {
+  if (mean_field() != nullptr)
+    throw BadInput("the mean field has no snapshots; its spec repeats it in a moment");
   simulating::write_saved_run(out, {now(), state_->cursor, state_->scorer.save(now()),
                                     state_->judge.save(), note, state_->last_quarter.marks()});
   simulation().save(out);

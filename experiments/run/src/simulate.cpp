@@ -13,6 +13,7 @@
 #include "run/packed_synapses.hpp"
 #include "run/plastic_outputs.hpp"
 #include "run_state.hpp"
+#include "settled_spec.hpp"
 
 namespace espalier::experiments {
 namespace simulating {
@@ -31,13 +32,19 @@ void check_flag_time(std::string_view flag, std::optional<double> time_s,
                   *time_s, step_s, scenario.duration_s));
 }
 
+bool is_text_of(const Spec& spec, const std::filesystem::path& file) {
+  std::ostringstream there;
+  there << std::ifstream(file, std::ios::binary).rdbuf();
+  return there.str() == spec.text();
+}
+
 /// A spec.json is the user's if we did not write it, or if they have edited it and now run it.
+/// So is a settled.json that they run.
 std::string choose_spec_file(OutputFolder& folder, const Spec& spec) {
   if (is_same_file(spec.folder(), folder.path())) {
     const auto as_run = spec.to_json({.folder = std::filesystem::absolute(folder.path())});
-    std::ostringstream there;
-    there << std::ifstream(folder / kSpecFile, std::ios::binary).rdbuf();
-    if (there.str() == spec.text() && spec.text() != as_run) folder.disown(kSpecFile);
+    if (is_text_of(spec, folder / kSpecFile) && spec.text() != as_run) folder.disown(kSpecFile);
+    if (is_text_of(spec, folder / kSettledFile)) folder.disown(kSettledFile);
   }
   return folder.is_foreign(kSpecFile) ? kOtherSpecFile : kSpecFile;
 }
@@ -59,8 +66,10 @@ std::vector<std::filesystem::path> inputs_to_protect(const InputCopies& copies,
 }
 
 /// The files that a run writes at its end, but for plastic weights.
-FileNames final_files(const Record& record) {
-  FileNames names{kNeuronsFile, kSummaryFile, kReportFile};
+FileNames final_files(const Scenario& scenario) {
+  const Record& record = scenario.record;
+  FileNames names{scenario.engine == Engine::spiking ? kNeuronsFile : kSettledFile, kSummaryFile,
+                  kReportFile};
   if (record.synapses == Record::Synapses::csv) names.insert(kSynapsesFile);
   if (record.synapses == Record::Synapses::binary) names.insert(kPackedSynapsesFile);
   return names;
@@ -68,11 +77,11 @@ FileNames final_files(const Record& record) {
 
 /// A run can die after its last snapshot, while it writes its final files.
 bool has_files_left_to_write(const std::filesystem::path& snapshot, const OutputFolder& folder,
-                             const Record& record) {
+                             const Scenario& scenario) {
   std::error_code unreadable;
   const auto lacks = [&](const std::string& name) { return !folder.is_own(name); };
   return exists(snapshot.parent_path() / kTraceFile, unreadable) &&
-         std::ranges::any_of(final_files(record), lacks);
+         std::ranges::any_of(final_files(scenario), lacks);
 }
 
 /// A snapshot is only replaced where its run has finished, and this one saves another.
@@ -109,6 +118,12 @@ void advance_with_snapshots(ScenarioRun& run, Recordings& recordings, const Outp
 SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& options) {
   const auto began = std::chrono::steady_clock::now();
   Scenario scenario = spec.scenario();
+  const bool spiking = scenario.engine == Engine::spiking;
+  if (!spiking && (saves_snapshots(options) || options.resume)) {
+    throw BadInput(
+        "the mean field has no snapshots, so --snapshot, --snapshot-every, --until and --resume "
+        "need the spiking engine");
+  }
   check_flag_time("--until", options.until_s, scenario);
   check_flag_time("--snapshot-every", options.snapshot_every_s, scenario);
   if (const auto& resume = options.resume) {
@@ -121,12 +136,12 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
   const std::string as_run = spec.to_json(
       {.folder = std::filesystem::absolute(options.folder), .moved_files = copies.places});
   const std::string spec_file = choose_spec_file(folder, spec);
-  FileNames names = final_files(scenario.record);
+  FileNames names = final_files(scenario);
   names.insert(spec_file);
   for (const auto& [name, header] : recording_headers(scenario)) names.insert(name);
   if (!simulator::plastic_sets(scenario.network).empty()) names.insert(kWeightsFile);
   if (saves_snapshots(options)) names.insert(kSnapshotFile);
-  if (scenario.record.spikes.empty()) names.insert(kRasterFile);
+  if (spiking && scenario.record.spikes.empty()) names.insert(kRasterFile);
   const auto embedding = examples::recorded_embedding(scenario);
   if (embedding) names.insert(kEmbeddingsFile);
   for (const auto& [name, original] : copies.to_make) names.insert(name);
@@ -135,7 +150,7 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
   const bool in_place =
       scenario.snapshot && is_same_file(*scenario.snapshot, folder / kSnapshotFile);
   const bool may_start_at_end =
-      options.resume && has_files_left_to_write(*scenario.snapshot, folder, scenario.record);
+      options.resume && has_files_left_to_write(*scenario.snapshot, folder, scenario);
 
   // The earlier results stay until it is sure that this run can start.
   ScenarioRun run(std::move(scenario), spec.seed(),
@@ -156,8 +171,11 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
   make_input_copies(copies, folder);
   results::write_atomically(folder / spec_file, as_run);
   run.set_recorders(recordings.recorders());
-  ClosingSpikes raster(run, recordings.recorders(), folder / kRasterFile,
-                       options.until_s.value_or(run.scenario().duration_s));
+  std::optional<ClosingSpikes> raster;
+  if (spiking) {
+    raster.emplace(run, recordings.recorders(), folder / kRasterFile,
+                   options.until_s.value_or(run.scenario().duration_s));
+  }
   run.on_test([&](const TestResult& test) {
     recordings.add(test);
     if (test.objective == embedding && run.now() == run.scenario().duration_steps) {
@@ -166,27 +184,37 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
   });
   run.on_row([&](const TraceRow& row) {
     recordings.add(row);
-    raster.begin_if_due();
+    if (raster) raster->begin_if_due();
     if (options.on_row) options.on_row(row, run.scenario().duration_s);
   });
 
   SimulateResult result;
   advance_with_snapshots(run, recordings, folder, options, result);
   recordings.close();
-  raster.close();
+  if (raster) raster->close();
   if (names.contains(kSynapsesFile)) write_grown_synapses(folder / kSynapsesFile, run.simulation());
   if (names.contains(kPackedSynapsesFile))
     write_packed_synapses(folder / kPackedSynapsesFile, run.simulation());
   if (names.contains(kWeightsFile)) write_weights(folder / kWeightsFile, run.simulation());
-  write_final_neurons(folder / kNeuronsFile, run.simulation());
+  if (spiking) write_final_neurons(folder / kNeuronsFile, run.simulation());
 
   result.outcome = run.outcome();
   result.outcome.warnings.insert(result.outcome.warnings.begin(), warnings.begin(), warnings.end());
   if (result.status.empty()) result.status = to_string(run.status());
   result.stability = run.stability();
   result.time_s = run.now_s();
+  std::optional<GrowthDynamics> dynamics;
+  if (!spiking && run.status() == RunStatus::ok) {
+    dynamics = growth_dynamics(*run.mean_field());
+    result.growth_dynamics = dynamics->text;
+    auto& all = result.outcome.warnings;
+    if (!dynamics->stable)
+      all.emplace_back(
+          "growth is unstable at the final state, so a spiking network would not stay there");
+    results::write_atomically(folder / kSettledFile, settled_spec(as_run, run, is_reliable(all)));
+  }
   result.wall_s = seconds_since(began);
-  write_run_summary(folder / kSummaryFile, spec, run, result);
+  write_run_summary(folder / kSummaryFile, spec, run, result, dynamics);
   return result;
 }
 

@@ -1,20 +1,28 @@
 // Makes a protocol step's changes to a running simulation.
+#include "spec/apply_step.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "espalier/experiments/spec_error.hpp"
-#include "espalier/experiments/spec_scenario.hpp"
 #include "espalier/random/stream.hpp"
 #include "espalier/simulator/validation.hpp"
 
 namespace espalier::experiments {
 namespace {
 
+std::vector<bool> living_in(const simulator::Simulation& simulation, std::size_t population) {
+  return simulation.neuron_states(population).alive;
+}
+
+std::vector<bool> living_in(const simulator::MeanField& field, std::size_t population) {
+  return field.alive(population);
+}
+
 // A fraction takes the first neurons of one random order that lasts the whole run. So a later step
 // reaches the same neurons, and a larger fraction includes a smaller one.
-std::vector<std::uint32_t> neurons_of_choice(const NeuronChoice& choice,
-                                             const simulator::Simulation& simulation,
+std::vector<std::uint32_t> neurons_of_choice(const NeuronChoice& choice, const auto& simulation,
                                              std::uint64_t seed, bool living_only) {
   if (!choice.listed.empty()) return choice.listed;
   std::vector<std::uint32_t> neurons(simulation.network().populations[choice.population].size);
@@ -33,7 +41,7 @@ std::vector<std::uint32_t> neurons_of_choice(const NeuronChoice& choice,
   } else if (choice.fraction < 1) {
     random::Stream(seed, "protocol", choice.population).shuffle(std::span(neurons));
     if (living_only) {
-      const auto alive = simulation.neuron_states(choice.population).alive;
+      const auto alive = living_in(simulation, choice.population);
       std::erase_if(neurons, [&](std::uint32_t neuron) { return !alive[neuron]; });
     }
     neurons.resize(std::llround(choice.fraction * neurons.size()));
@@ -42,8 +50,7 @@ std::vector<std::uint32_t> neurons_of_choice(const NeuronChoice& choice,
   return neurons;
 }
 
-std::vector<std::uint32_t> neurons_reached(const CurrentStep& current,
-                                           const simulator::Simulation& simulation,
+std::vector<std::uint32_t> neurons_reached(const CurrentStep& current, const auto& simulation,
                                            std::uint64_t seed) {
   auto neurons = neurons_of_choice(current.neurons, simulation, seed, false);
   std::vector<bool> spared(simulation.network().populations[current.neurons.population].size);
@@ -55,9 +62,7 @@ std::vector<std::uint32_t> neurons_reached(const CurrentStep& current,
   return neurons;
 }
 
-}  // namespace
-
-void apply(const ProtocolStep& step, simulator::Simulation& simulation, std::uint64_t seed) {
+void apply_to_engine(const ProtocolStep& step, auto& simulation, std::uint64_t seed) {
   try {
     if (step.network) simulation.change(step.network());
   } catch (const simulator::InvalidNetwork& fault) {
@@ -65,10 +70,6 @@ void apply(const ProtocolStep& step, simulator::Simulation& simulation, std::uin
   }
   if (step.rewiring) simulation.set_rewiring(*step.rewiring);
   if (step.growth) simulation.set_growth(*step.growth);
-  const auto before = simulation.plasticity_switches();
-  simulation.set_plasticity_switches({step.stdp.value_or(before.stdp),
-                                      step.short_term.value_or(before.short_term),
-                                      step.replacement.value_or(before.replacement)});
   for (const auto& current : step.currents) {
     simulation.inject_current(current.neurons.population,
                               neurons_reached(current, simulation, seed), current.current_pa);
@@ -76,6 +77,20 @@ void apply(const ProtocolStep& step, simulator::Simulation& simulation, std::uin
   for (const auto& choice : step.lesions) {
     simulation.lesion(choice.population, neurons_of_choice(choice, simulation, seed, true));
   }
+}
+
+}  // namespace
+
+void apply(const ProtocolStep& step, simulator::Simulation& simulation, std::uint64_t seed) {
+  apply_to_engine(step, simulation, seed);
+  const auto before = simulation.plasticity_switches();
+  simulation.set_plasticity_switches({step.stdp.value_or(before.stdp),
+                                      step.short_term.value_or(before.short_term),
+                                      step.replacement.value_or(before.replacement)});
+}
+
+void apply(const ProtocolStep& step, simulator::MeanField& field, std::uint64_t seed) {
+  apply_to_engine(step, field, seed);
 }
 
 }  // namespace espalier::experiments

@@ -188,6 +188,8 @@ std::string Spec::canonical() const {
   }
   for (const auto& path : outside) lines.erase(path);
   lines["seed"] = std::to_string(seed());
+  if (engine() != Engine::spiking) lines["engine"] = to_string(engine());
+  if (!optimizer().screening) lines.erase("optimizer.screening");
   for (const auto& [name, value] : variables())
     lines["variables." + name] = fmt::format("{}", value);
   if (!function().name.empty()) {

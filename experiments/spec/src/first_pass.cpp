@@ -61,6 +61,33 @@ std::optional<Spec::Kind> read_spec_kind(const Field& root) {
   return kind;
 }
 
+void read_engine(const Field& root, Spec::Data& data) {
+  Source& source = *data.source;
+  const auto written = read_choice(root["engine"], engine_key());
+  const bool screening = data.keys.optimizer.screening;
+  if (data.kind != Spec::Kind::network) {
+    if (data.kind != Spec::Kind::custom) root.refuse("engine", "only a network has that");
+    if (data.overrides.engine) throw BadInput("--engine needs a spec with a \"network\"");
+    if (screening) root["optimizer"].refuse("screening", "only a network has a mean field");
+    return;
+  }
+  source.engine = data.overrides.engine.value_or(static_cast<Engine>(written.value_or(0)));
+  source.uses_mean_field = screening || source.engine == Engine::mean_field;
+  const auto* method = optimizers::find_method(data.keys.optimizer.settings.method);
+  if (screening && method != nullptr && method->sweeps) {
+    root["optimizer"]["screening"].error(
+        fmt::format("the method \"{}\" visits all of its points, so there is nothing to screen; "
+                    "remove this key",
+                    method->name));
+  }
+  if (screening && source.engine == Engine::mean_field) {
+    // --engine is how one looks at a screened spec's mean field.
+    if (!data.overrides.engine)
+      root["optimizer"].refuse("screening", "the engine is the mean field already");
+    data.keys.optimizer.screening = false;
+  }
+}
+
 void read_function(const Field& field, Spec::Data& data) {
   if (!read_part(field, data.function)) return;
   field.either({"name"}, {"expression"});
@@ -180,6 +207,7 @@ void read_spec(Spec::Data& data) {
   const auto kind = data.overrides.own_model ? Spec::Kind::custom : read_spec_kind(root);
   if (!kind) throw_errors();
   data.kind = kind.value_or(Spec::Kind::custom);
+  read_engine(root, data);
   if (!root["command"]) root.refuse("command_folder", "there is no command");
   Scenario scenario;
   if (data.kind == Spec::Kind::network) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "platform/memory.hpp"
+#include "simulator/mean_field.hpp"
 #include "spec/size_limits.hpp"
 
 namespace espalier::experiments::reading {
@@ -215,7 +216,13 @@ NetworkDraft read_network(const Field& field) {
     problems = simulator::find_problems(draft.network);
   }
   for (const auto& problem : problems) report(problem, network, draft);
-  if (field.pass().errors.count() == errors_before) check_memory(network, draft.network);
+  if (field.pass().errors.count() > errors_before) return draft;
+  const Source& source = *field.pass().source;
+  if (source.engine == Engine::spiking) check_memory(network, draft.network);
+  if (source.uses_mean_field && field.pass().first) {
+    for (const auto& problem : simulator::find_mean_field_problems(draft.network))
+      report(problem, network, draft);
+  }
   return draft;
 }
 

@@ -1,17 +1,24 @@
 // The flags that take the place of a spec's values.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <limits>
 
 #include "espalier/experiments/spec.hpp"
+#include "spec/keys.hpp"
 #include "spec/size_limits.hpp"
 #include "spec/text.hpp"
 
 namespace espalier::experiments {
 
+std::string_view to_string(Engine engine) {
+  return choices_of(engine_key()).at(static_cast<std::size_t>(engine));
+}
+
 Overrides parse_overrides(const std::optional<std::string>& seed,
                           const std::vector<std::string>& assignments,
-                          const std::optional<std::string>& generations) {
+                          const std::optional<std::string>& generations,
+                          const std::optional<std::string>& engine) {
   std::vector<std::string> errors;
   const auto whole = [&](std::string_view flag, const std::string& text, std::uint64_t min,
                          std::uint64_t max) {
@@ -26,6 +33,14 @@ Overrides parse_overrides(const std::optional<std::string>& seed,
   if (seed) overrides.seed = whole("--seed", *seed, 0, std::numeric_limits<std::uint64_t>::max());
   if (generations) {
     overrides.generations = whole("--generations", *generations, 1, reading::kMaxGenerations);
+  }
+  if (engine) {
+    const auto names = choices_of(engine_key());
+    if (const auto found = std::ranges::find(names, *engine); found != names.end()) {
+      overrides.engine = static_cast<Engine>(found - names.begin());
+    } else {
+      errors.push_back("--engine: " + reading::unknown_name("engine", *engine, names));
+    }
   }
   for (const std::string_view assignment : assignments) {
     const auto fault = [&](const std::string& message) {

@@ -78,7 +78,7 @@ Node record_node(const Record& record, const simulator::Network& network) {
 
 // The keys that say what the spec is come first.
 void order_heading(Node& root) {
-  const Names heading{"format", "name", "description", "seed", "variables"};
+  const Names heading{"format", "name", "description", "seed", "engine", "variables"};
   const auto rank = [&](const Node& node) {
     return std::find(heading.begin(), heading.end(), node.key);
   };
@@ -101,6 +101,8 @@ std::string Spec::to_json(const Rewrite& rewrite) const {
   put(root, "name", reading::text_node(name()));
   put(root, "seed",
       reading::scalar_node(Node::Type::number, std::to_string(rewrite.seed.value_or(seed()))));
+  if (overrides().engine && kind() == Kind::network)
+    put(root, "engine", reading::text_node(std::string(to_string(engine()))));
 
   // A searched variable without a value of its own stays so: the method then picks its start.
   Node values;
@@ -117,6 +119,11 @@ std::string Spec::to_json(const Rewrite& rewrite) const {
   if (!values.children.empty()) put(root, "variables", std::move(values));
   if (rewrite.campaign_keys && overrides().generations) {
     put(member(root, "optimizer"), "generations", number_node(*overrides().generations));
+  }
+
+  if (rewrite.campaign_keys && engine() == Engine::mean_field && root.find("optimizer")) {
+    std::erase_if(member(root, "optimizer").children,
+                  [](const Node& node) { return node.key == "screening"; });
   }
 
   if (kind() == Kind::command && !root.find("command_folder") && rewrite.folder != folder()) {

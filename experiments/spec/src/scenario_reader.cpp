@@ -155,6 +155,24 @@ Limits read_limits(const Field& field, const NetworkDraft& draft) {
   return limits;
 }
 
+// What is recorded changes no result, so the same spec serves both engines.
+void fit_to_mean_field(const Field& root, Scenario& scenario) {
+  for (const auto* key : {"examples", "snapshot"})
+    root.refuse(key, "the mean field has no single neurons; use spikes alone for that");
+  if (scenario.engine != Engine::mean_field) return;
+  Record& record = scenario.record;
+  for (const auto& [key, wanted] : {std::pair{"spikes", !record.spikes.empty()},
+                                    {"voltage", !record.voltage.empty()},
+                                    {"neurons", !record.neurons.empty()},
+                                    {"synapse_log", record.synapse_log}}) {
+    if (wanted)
+      root["record"][key].warn("the mean field has no single neurons, so this is not written");
+  }
+  record = {.interval_s = record.interval_s,
+            .interval_steps = record.interval_steps,
+            .synapses = Record::Synapses::none};
+}
+
 }  // namespace
 
 Scenario read_scenario(const Field& root) {
@@ -178,6 +196,8 @@ Scenario read_scenario(const Field& root) {
   scenario.protocol = read_protocol(root["protocol"], draft, scenario);
   if (root.pass().first && root.pass().errors.count() == 0)
     warn_of_likely_mistakes(root, draft, scenario);
+  scenario.engine = root.pass().source->engine;
+  if (root.pass().source->uses_mean_field) fit_to_mean_field(root, scenario);
   scenario.network = std::move(draft.network);
   scenario.regions = std::move(draft.regions);
   return scenario;

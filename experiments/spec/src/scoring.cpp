@@ -132,6 +132,13 @@ std::optional<fitness::Objective> read_measured(const Field& item, const Network
   for (const auto& problem : fitness::find_problems(objective, layout)) {
     item[problem.key].error(problem.message);
   }
+  if (const auto& info = measures[*measure];
+      item.pass().source->uses_mean_field &&
+      (info.needs_spikes || info.needs_synapses || info.needs_examples)) {
+    item["measure"].error(fmt::format(
+        "the mean field cannot measure {}, which needs single {}; remove it, or use spikes alone",
+        info.name, info.needs_synapses ? "synapses" : "spikes"));
+  }
   if (measures[*measure].needs_rewiring && !draft.network.rewiring) {
     item["measure"].warn(objective.measure + " is about grown synapses, and nothing rewires");
   }

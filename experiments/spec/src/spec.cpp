@@ -45,8 +45,8 @@ optimizers::Problem Spec::Data::problem() const {
   problem.space = keys.search;
   problem.seed = seed;
   problem.pareto = combine == fitness::Combine::pareto;
-  problem.cheap = kind == Kind::function;
-  problem.noisy = kind != Kind::function || function.noise > 0 || !keys.tasks.vary.empty();
+  problem.cheap = kind == Kind::function || source->engine == Engine::mean_field;
+  problem.noisy = !problem.cheap || function.noise > 0 || !keys.tasks.vary.empty();
   return problem;
 }
 
@@ -85,6 +85,7 @@ Spec Spec::parse(std::string_view text, const std::filesystem::path& folder,
 Spec::Kind Spec::kind() const { return data_->kind; }
 const std::string& Spec::name() const { return data_->name; }
 std::uint64_t Spec::seed() const { return data_->seed; }
+Engine Spec::engine() const { return data_->source->engine; }
 const std::string& Spec::text() const { return data_->text; }
 const std::filesystem::path& Spec::folder() const { return data_->source->folder; }
 const Overrides& Spec::overrides() const { return data_->overrides; }

@@ -28,9 +28,10 @@ struct MeasureTraits {
 
   std::vector<MeasureKey> keys;
   Test test = Test::none;
-  bool needs_learning_curve = false;  ///< It needs tests during training.
-  std::string_view test_figure;       ///< What one test gives, for an axis.
-  std::string_view cost_meaning;      ///< Where the cost is not that figure itself.
+  bool needs_learning_curve = false;   ///< It needs tests during training.
+  std::string_view test_figure;        ///< What one test gives, for an axis.
+  std::string_view mean_field_caveat;  ///< What a mean field leaves out of it, if anything.
+  std::string_view cost_meaning;       ///< Where the cost is not that figure itself.
 };
 
 /// These give the defaults for an unknown name.

@@ -19,7 +19,8 @@ class RateSpread : public MeanOverRows {
 MeasureKind rate_spread_measure() {
   return {.info = {.name = "rate_spread", .unit = "Hz", .default_window = 0.1},
           .make = make_measure<RateSpread>,
-          .trace_use = TraceUse::level};
+          .trace_use = TraceUse::level,
+          .traits = {.mean_field_caveat = "only the spread of Poisson trains at one rate"}};
 }
 
 }  // namespace espalier::fitness

@@ -18,8 +18,10 @@ class Turnover : public MeanOverRows {
 }  // namespace
 
 MeasureKind turnover_measure() {
-  return {{.name = "turnover", .unit = "1/s", .default_window = 0.25, .needs_rewiring = true},
-          make_measure<Turnover>};
+  return {
+      .info = {.name = "turnover", .unit = "1/s", .default_window = 0.25, .needs_rewiring = true},
+      .make = make_measure<Turnover>,
+      .traits = {.mean_field_caveat = "a lower bound, without the turnover that noise causes"}};
 }
 
 }  // namespace espalier::fitness

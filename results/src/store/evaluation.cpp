@@ -64,8 +64,8 @@ std::string name_of(Status status) {
 }
 
 std::string_view name_of(Phase phase) {
-  constexpr std::array<std::string_view, 6> kNames{"search", "selection", "validation",
-                                                   "start",  "test",      "best"};
+  constexpr std::array<std::string_view, 7> kNames{"search", "selection", "validation", "start",
+                                                   "test",   "best",      "screening"};
   return kNames.at(static_cast<std::size_t>(phase));
 }
 

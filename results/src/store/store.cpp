@@ -338,7 +338,7 @@ void Store::reopen(int generations) {
   connection().write([&](SQLite::Database& database) {
     database.exec(fmt::format(
         "UPDATE progress SET generations = {}, finished = 0; UPDATE campaign SET summary = ''; "
-        "DELETE FROM evaluations WHERE phase <> 'search'",
+        "DELETE FROM evaluations WHERE phase NOT IN ('search', 'screening')",
         generations));
     note_whole(database);
   });

@@ -101,6 +101,10 @@ NeuronModel iaf_cond_exp() {
   const auto decays = [](const Parameters& low, const Parameters& high) {
     return std::vector<Decay>{{"C_m / g_L", high["C_m"] / low["g_L"]}};
   };
+  const auto membrane = [](const Parameters& p) {
+    return membrane_with(p, p["g_L"], {p["tau_syn_ex"], p["tau_syn_ex"], p["E_ex"]},
+                         {p["tau_syn_in"], p["tau_syn_in"], p["E_in"]});
+  };
   return {.name = "iaf_cond_exp",
           .parameters = parameters,
           .channels = NeuronModel::Channels::two,
@@ -110,6 +114,7 @@ NeuronModel iaf_cond_exp() {
           .coefficients = coefficients,
           .advance = {ESPALIER_KERNEL(advance)},
           .decays = decays,
+          .membrane = membrane,
           .traits = {.weight_unit = "nS", .exportable = true}};
 }
 

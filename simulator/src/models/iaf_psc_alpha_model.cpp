@@ -63,6 +63,15 @@ NeuronModel iaf_psc_alpha() {
       out[row++] = response.mv_per_pa * slope_per_weight * dt_ms * response.decay;
     }
   };
+  const auto membrane = [](const Parameters& p) {
+    // An exponential current of this time constant gives V the same variance.
+    const auto receptor = [tau_m = p["tau_m"]](double tau_ms) {
+      return Membrane::Receptor{std::exp(1.0) * tau_ms,
+                                tau_ms * (3 * tau_m + 2 * tau_ms) / (2 * tau_m + tau_ms)};
+    };
+    return membrane_with(p, p["C_m"] / p["tau_m"], receptor(p["tau_syn_ex"]),
+                         receptor(p["tau_syn_in"]));
+  };
   return {.name = "iaf_psc_alpha",
           .parameters = leaky_parameters(true),
           .channels = NeuronModel::Channels::merged_if_equal,
@@ -71,6 +80,7 @@ NeuronModel iaf_psc_alpha() {
           .reference_potential = "V_reset",
           .coefficients = coefficients,
           .advance = {ESPALIER_KERNEL(advance)},
+          .membrane = membrane,
           .traits = {.step_ns = 0.2, .exportable = true}};
 }
 

@@ -35,6 +35,9 @@ namespace espalier::simulator {
 
 NeuronModel iaf_psc_delta() {
   using Rows = HWY_NAMESPACE::Delta;
+  const auto membrane = [](const Parameters& p) {
+    return membrane_with(p, p["C_m"] / p["tau_m"], {p["C_m"]}, {p["C_m"]});
+  };
   return {.name = "iaf_psc_delta",
           .parameters = leaky_parameters(false),
           .channels = NeuronModel::Channels::one,
@@ -43,6 +46,7 @@ NeuronModel iaf_psc_delta() {
           .reference_potential = "V_reset",
           .coefficients = leak_coefficients,
           .advance = {ESPALIER_KERNEL(advance)},
+          .membrane = membrane,
           .traits = {.weight_unit = "mV", .step_ns = 0.2, .exportable = true}};
 }
 

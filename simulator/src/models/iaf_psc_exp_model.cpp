@@ -59,6 +59,11 @@ NeuronModel iaf_psc_exp() {
       out[row++] = response.mv_per_pa;
     }
   };
+  const auto membrane = [](const Parameters& p) {
+    const auto receptor = [](double tau_ms) { return Membrane::Receptor{tau_ms, tau_ms}; };
+    return membrane_with(p, p["C_m"] / p["tau_m"], receptor(p["tau_syn_ex"]),
+                         receptor(p["tau_syn_in"]));
+  };
   return {.name = "iaf_psc_exp",
           .parameters = leaky_parameters(true),
           .channels = NeuronModel::Channels::merged_if_equal,
@@ -67,6 +72,7 @@ NeuronModel iaf_psc_exp() {
           .reference_potential = "V_reset",
           .coefficients = coefficients,
           .advance = {ESPALIER_KERNEL(advance)},
+          .membrane = membrane,
           .traits = {.step_ns = 0.2, .exportable = true}};
 }
 

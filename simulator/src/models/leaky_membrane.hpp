@@ -48,6 +48,13 @@ inline void leak_coefficients(const Parameters& p, double current_pa, double dt_
   out[kBias] = lost * (p["E_L"] - p["V_reset"] + current_pa * p["tau_m"] / p["C_m"]);
 }
 
+inline Membrane membrane_with(const Parameters& p, double leak_ns,
+                              const Membrane::Receptor& excitatory,
+                              const Membrane::Receptor& inhibitory) {
+  return {p["C_m"],  leak_ns,    p["E_L"], p["V_reset"],
+          p["V_th"], p["t_ref"], p["I_e"], {excitatory, inhibitory}};
+}
+
 /// How a synaptic current with the time constant `tau_ms` moves V over one step.
 struct CurrentResponse {
   double decay;         ///< exp(-dt / tau)

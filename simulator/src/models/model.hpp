@@ -8,6 +8,7 @@
 #include "dispatch.hpp"
 #include "espalier/simulator/validation.hpp"
 #include "layout.hpp"
+#include "mean_field/membrane.hpp"
 #include "simulator/traits.hpp"
 
 namespace espalier::simulator {
@@ -103,6 +104,8 @@ struct NeuronModel {
   /// Those beside its parameters tau_m, tau_syn_ex and tau_syn_in. Where parameters are drawn,
   /// `low` and `high` are values that only a few neurons pass.
   std::vector<Decay> (*decays)(const Parameters& low, const Parameters& high) = nullptr;
+  /// Set where the mean field covers it.
+  Membrane (*membrane)(const Parameters&) = nullptr;
   ModelTraits traits;
 };
 

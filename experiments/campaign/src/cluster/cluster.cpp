@@ -47,7 +47,8 @@ void serve_until_dismissed(Transport& transport, campaign::Workers& workers,
                      job.seed,
                      job.raced ? race : nullptr,
                      {},
-                     job.first_release_draws},
+                     job.first_release_draws,
+                     job.mean_field},
                     job.threads);
     }
   }

@@ -145,7 +145,8 @@ class Coordinator final : public Evaluator {
                                                  trial.seed,
                                                  {trial.variables.begin(), trial.variables.end()},
                                                  trial.race != nullptr,
-                                                 trial.first_release_draws}));
+                                                 trial.first_release_draws,
+                                                 trial.mean_field}));
   }
 
   std::vector<Finished> gather_remote(const Batch& batch) {

@@ -81,7 +81,8 @@ class Codec {
   void code(Goodbye& /*goodbye*/) {}
   void code(Race& race) { (*this)(race.leaders, race.last_checkpoint); }
   void code(Job& job) {
-    (*this)(job.trial, job.threads, job.seed, job.variables, job.raced, job.first_release_draws);
+    (*this)(job.trial, job.threads, job.seed, job.variables, job.raced, job.first_release_draws,
+            job.mean_field);
   }
   void code(Dismissal& /*dismissal*/) {}
 

@@ -23,6 +23,7 @@ inline constexpr const char* kNeuronsFile = "neurons.csv";
 inline constexpr const char* kSummaryFile = "summary.json";
 inline constexpr const char* kSpecFile = "spec.json";
 inline constexpr const char* kOtherSpecFile = "spec-as-run.json";
+inline constexpr const char* kSettledFile = "settled.json";
 inline constexpr const char* kSnapshotFile = "snapshot.bin";
 inline constexpr const char* kReportFile = "report.html";
 inline constexpr const char* kRasterFile = ".report-spikes";

@@ -11,6 +11,13 @@ namespace espalier::experiments {
 struct Defaults {};
 struct Regions {};
 
+inline Key engine_key() {
+  return Key("engine", "Spikes, or their [mean field](mean-field.md). `--engine` replaces it.")
+      .as("choice")
+      .one_of("spiking mean_field")
+      .by_default("`spiking`");
+}
+
 std::string_view table(const Scenario*, auto&& row) {
   const auto key = [&](Key& plain) { row(nullptr, plain); };
   const auto label = [&](Key& plain) { row(nullptr, plain.outside_identity()); };
@@ -20,12 +27,13 @@ std::string_view table(const Scenario*, auto&& row) {
             .as("name")
             .by_default("the file's"));
   label(Key("description", "Any text.").as("text"));
-  // These two join the identity with what the command line has put in their place.
+  // These three join the identity with what the command line has put in their place.
   label(
       Key("seed", "The root of all randomness. `--seed` replaces it.").as("whole").by_default("1"));
   label(Key("variables",
             "Named numbers, for [expressions](spec.md#expressions). `--set` replaces one.")
             .named("literal"));
+  row(nullptr, engine_key().outside_identity());
   key(Key("network", "The [network](spec-network.md) to simulate.").as("network"));
   key(Key("duration_s", "The simulated time at which the run ends, rounded to the step.")
           .as("number")
@@ -290,6 +298,7 @@ std::string_view table(const OptimizerSettings*, auto&& row) {
   using T = OptimizerSettings;
   row(&T::settings, Key());
   row(&T::racing, Key("racing", "Stops hopeless runs early, and runs the close ones again."));
+  row(&T::screening, Key("screening", "[Searches the mean field first](mean-field.md#screening)."));
   row(&T::stop, Key("stop", "[Rules that end the search early](campaigns.md)."));
   row(nullptr,
       Key("warm_start", "Another campaign's folder, or `{\"from\": FOLDER, \"individuals\": 5}`.")

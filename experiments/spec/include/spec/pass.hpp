@@ -23,6 +23,8 @@ struct Source {
   std::string file_name;
   std::filesystem::path folder;
   Node root;
+  Engine engine = Engine::spiking;
+  bool uses_mean_field = false;  ///< As its engine, or for screening.
   Expressions expressions;
   std::vector<NamedFile> files;
   std::map<const Node*, std::any> file_contents;       ///< By the node that names the file.

@@ -27,6 +27,7 @@ enum class Phase {
   start,       ///< The starting point on the seeds and tasks of `validation`.
   test,        ///< The winner on a test task; `individual` is the task's place in the spec.
   best,        ///< The winner on the spec's own seed and task: the run in best/.
+  screening,   ///< In the mean field. `generation` counts the batches.
 };
 
 std::string_view name_of(Phase phase);

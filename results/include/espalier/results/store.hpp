@@ -133,7 +133,7 @@ class Store : public StoreReader {
   /// One transaction.
   void add(std::span<const Evaluation> evaluations, int generations_done);
   void set_state(const CampaignState& state);
-  /// Sets another number of generations, and forgets the summary and all phases but the search.
+  /// Sets another number of generations, and forgets the summary and the phases after the search.
   void reopen(int generations);
 };
 

@@ -26,6 +26,7 @@ struct Trial {
   std::shared_ptr<const Race> race;  ///< If set, a network may be stopped as hopeless.
   std::filesystem::path folder;      ///< If set, a network writes its recordings there.
   bool first_release_draws = false;  ///< See simulator::Options.
+  bool mean_field = false;  ///< For screening: a network uses that engine, and not its own.
 };
 
 /// What became of a trial. The fields are those of results::Evaluation.

@@ -2,7 +2,10 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <span>
+#include <string>
+#include <utility>
 
 namespace espalier::experiments {
 
@@ -16,5 +19,15 @@ void write_report(const std::filesystem::path& folder);
 /// are compared.
 void write_report(std::span<const std::filesystem::path> folders,
                   const std::filesystem::path& file);
+
+struct MappedVariable {
+  std::string name;
+  /// By default the searched bounds, or else from a fifth of its value to five times that.
+  std::optional<std::pair<double, double>> range;
+};
+
+/// For one folder, with a map of where growth is stable over each pair of these variables.
+void write_report(const std::filesystem::path& folder, const std::filesystem::path& file,
+                  std::span<const MappedVariable> mapped);
 
 }  // namespace espalier::experiments

@@ -21,6 +21,10 @@
 #include "espalier/fitness/stability.hpp"
 #include "espalier/simulator/simulation.hpp"
 
+namespace espalier::simulator {
+class MeanField;
+}
+
 namespace espalier::experiments {
 
 enum class RunStatus { running, ok, runaway, timeout, failed };
@@ -122,7 +126,12 @@ class ScenarioRun {
   void replace_protocol(std::vector<ProtocolStep> protocol);
 
   const Scenario& scenario() const;
+  /// As the protocol has left it.
+  const simulator::Network& network() const;
+  /// Throws BadInput where the scenario's engine is the mean field, as save() does.
   const simulator::Simulation& simulation() const;
+  /// For Espalier's own libraries. Null for the spiking engine.
+  const simulator::MeanField* mean_field() const;
   /// The seed that drew the neurons and fixed synapses: the run's, or that of its snapshot.
   std::uint64_t network_seed() const;
   const std::optional<TraceRow>& latest_row() const;

@@ -35,6 +35,7 @@ struct SimulateResult {
   double time_s = 0;  ///< Where the run stands.
   double wall_s = 0;
   std::optional<std::filesystem::path> snapshot;  ///< If one was saved.
+  std::string growth_dynamics;  ///< Of a mean field: what its eigenvalues say, in sentences.
 };
 
 /// For a spec with a network, at its variables and seed. Replaces what an earlier simulation left

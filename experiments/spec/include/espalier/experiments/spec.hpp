@@ -19,19 +19,21 @@
 
 namespace espalier::experiments {
 
-/// What the flags --seed, --set and --generations put in place of the spec's values.
+/// What the flags --seed, --set, --generations and --engine put in place of the spec's values.
 struct Overrides {
   std::optional<std::uint64_t> seed;
   Variables variables;
   std::optional<std::size_t> generations;
   /// The caller evaluates the points itself: `network`, `function` and `command` are not read.
   bool own_model = false;
+  std::optional<Engine> engine;
 };
 
 /// Reads the flags' texts, with a spec's care. Throws BadInput.
 Overrides parse_overrides(const std::optional<std::string>& seed,
                           const std::vector<std::string>& assignments,
-                          const std::optional<std::string>& generations = std::nullopt);
+                          const std::optional<std::string>& generations = std::nullopt,
+                          const std::optional<std::string>& engine = std::nullopt);
 
 struct NamedFile {
   std::string name;            ///< As the spec has it.
@@ -69,6 +71,7 @@ struct OptimizerSettings {
   StopRules stop;
   std::optional<WarmStart> warm_start;
   std::optional<std::size_t> validation_runs;  ///< Fresh seeds for each of the last candidates.
+  bool screening = false;
 };
 
 struct FunctionSettings {
@@ -112,6 +115,7 @@ class Spec {
   /// The name, made safe as one part of a path: the default output folder is runs/ and this.
   std::string folder_name() const;
   std::uint64_t seed() const;
+  Engine engine() const;
 
   const std::string& text() const;              ///< As written, in UTF-8, without the overrides.
   const std::filesystem::path& folder() const;  ///< Absolute.

@@ -7,6 +7,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -18,6 +19,10 @@
 namespace espalier::experiments {
 
 using Variables = std::map<std::string, double>;
+
+enum class Engine { spiking, mean_field };
+
+std::string_view to_string(Engine engine);
 
 struct Record {
   enum class Synapses { csv, binary, none };
@@ -94,6 +99,7 @@ struct Scenario {
   /// Where there are regions: with k populations in each, region r has those from r * k on, which
   /// are named REGION.POPULATION.
   std::vector<std::string> regions;
+  Engine engine = Engine::spiking;
 };
 
 /// What the measures need to know of it.

@@ -1,0 +1,114 @@
+#include "run/growth_dynamics.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include <numbers>
+#include <numeric>
+
+namespace espalier::experiments::simulating {
+namespace {
+
+/// A mode that takes over a day is rounding error, or of no concern.
+constexpr double kNeutralPerS = 1e-5;
+
+bool is_neutral(const simulator::GrowthMode& mode) {
+  return std::abs(mode.growth_per_s) < kNeutralPerS;
+}
+
+std::optional<double> period_of(const simulator::GrowthMode& mode) {
+  // A swing that has died out before it turns is none.
+  if (mode.radians_per_s < 0.3 * std::abs(mode.growth_per_s) + kNeutralPerS) return std::nullopt;
+  return 2 * std::numbers::pi / mode.radians_per_s;
+}
+
+/// The fewest that make up three quarters of the shares, and any that equal the last of those.
+std::vector<std::string> chief_populations(const simulator::Network& network,
+                                           const std::vector<double>& shares) {
+  std::vector<std::size_t> order(shares.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater<>(), [&](auto p) { return shares[p]; });
+  double wanted = 0.75 * std::accumulate(shares.begin(), shares.end(), 0.0), last = 0;
+  std::vector<std::string> names;
+  for (const auto p : order) {
+    if (shares[p] <= 0 || (wanted <= 0 && shares[p] < 0.999 * last)) break;
+    names.push_back(network.populations[p].name);
+    wanted -= last = shares[p];
+  }
+  return names;
+}
+
+std::string dynamics_in_words(const GrowthDynamics& dynamics) {
+  constexpr std::size_t kMostNamed = 6;
+  const auto& all = dynamics.populations;
+  const std::size_t named = std::min(all.size(), kMostNamed);
+  const std::string names =
+      fmt::format("{}{}", fmt::join(std::span(all).first(named), ", "),
+                  named < all.size() ? fmt::format(" and {} more", all.size() - named) : "");
+  const std::string swing =
+      dynamics.period_s ? fmt::format(", and swings with a period of {:.3g} s", *dynamics.period_s)
+                        : "";
+  if (dynamics.doubling_s) {
+    return fmt::format(
+        "Growth is unstable at the final state: a deviation doubles every {:.3g} s{}. That is due "
+        "chiefly to {}.",
+        *dynamics.doubling_s, swing, names);
+  }
+  if (!dynamics.settling_s) return "At the final state, no rate moves any synapse.";
+  return fmt::format(
+      "Growth is stable at the final state: the slowest deviation, chiefly of {}, falls to 5% in "
+      "{:.3g} s{}.{}",
+      names, *dynamics.settling_s, swing,
+      std::ranges::any_of(dynamics.modes, is_neutral) ? " Some others neither grow nor fall." : "");
+}
+
+}  // namespace
+
+GrowthDynamics growth_dynamics(const simulator::MeanField& field) {
+  GrowthDynamics dynamics{field.growth_modes()};
+  const auto& modes = dynamics.modes;
+  if (const auto lead = std::ranges::find_if_not(modes, is_neutral); lead != modes.end()) {
+    dynamics.stable = lead->growth_per_s < 0;
+    if (dynamics.stable) dynamics.settling_s = std::log(0.05) / lead->growth_per_s;
+    if (!dynamics.stable) dynamics.doubling_s = std::numbers::ln2 / lead->growth_per_s;
+    dynamics.period_s = period_of(*lead);
+    std::vector<double> shares = lead->shares;
+    for (auto mode = lead + 1; mode != modes.end() && mode->growth_per_s >= kNeutralPerS; ++mode) {
+      for (std::size_t p = 0; p < shares.size(); ++p)
+        shares[p] += mode->shares[p] * mode->growth_per_s / lead->growth_per_s;
+    }
+    dynamics.populations = chief_populations(field.network(), shares);
+  }
+  dynamics.text = dynamics_in_words(dynamics);
+  return dynamics;
+}
+
+bool is_reliable(std::span<const std::string> warnings) {
+  return std::ranges::none_of(
+      warnings, [](const auto& warning) { return warning.starts_with(simulator::kUnreliable); });
+}
+
+nlohmann::ordered_json mean_field_json(const simulator::Network& network,
+                                       const GrowthDynamics& dynamics,
+                                       std::span<const std::string> warnings) {
+  using Json = nlohmann::ordered_json;
+  const auto or_null = [](std::optional<double> number) { return number ? Json(*number) : Json(); };
+  Json json{{"reliable", is_reliable(warnings)},
+            {"stable", dynamics.stable},
+            {"settling_s", or_null(dynamics.settling_s)},
+            {"doubling_s", or_null(dynamics.doubling_s)},
+            {"period_s", or_null(dynamics.period_s)},
+            {"populations", dynamics.populations},
+            {"explanation", dynamics.text},
+            {"eigenvalues", Json::array()}};
+  for (const auto& mode : dynamics.modes) {
+    json["eigenvalues"].push_back({{"real_per_s", mode.growth_per_s},
+                                   {"imaginary_per_s", mode.radians_per_s},
+                                   {"populations", chief_populations(network, mode.shares)}});
+  }
+  return json;
+}
+
+}  // namespace espalier::experiments::simulating

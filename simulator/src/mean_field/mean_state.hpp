@@ -1,0 +1,43 @@
+// All that a mean field knows at one moment, and what can be told from that.
+#pragma once
+
+#include "mean_field/mean_wiring.hpp"
+
+namespace espalier::simulator {
+
+struct MeanState {
+  Network network;
+  MeanWiring wiring;
+  RateModel model;
+  std::size_t fixed_couplings = 0;  ///< They come first in the model's.
+  std::vector<double> rates_hz, traces_hz;
+  bool rewiring_on = true, growth_on = true;
+};
+
+/// See MeanField::growth_modes().
+std::vector<GrowthMode> growth_modes_of(const MeanState& state);
+
+/// Keeps, for each assumption of the mean field, the moment at which it failed worst.
+class Assumptions {
+ public:
+  /// Those that are quick to test.
+  void watch(const MeanState& state, double time_s);
+  /// Whether the rates would stay where they are if the wiring stood still.
+  void watch_rate_stability(const MeanState& state, double time_s);
+  void note_unsettled(double time_s);
+  /// With those that only matter for the state that a run ends in.
+  std::vector<std::string> warnings(const MeanState& state, double time_s) const;
+
+ private:
+  enum Kind : std::size_t { unsettled, strong, few, shared, slow, alike, whole, kinds };
+  struct Failure {
+    double severity = 1;  ///< Its figure over the limit.
+    std::string text;
+  };
+  void note(Kind kind, double severity, const auto& make_text);
+  void watch_likeness(const MeanState& state);
+
+  std::array<Failure, kinds> worst_;
+};
+
+}  // namespace espalier::simulator
