@@ -106,7 +106,6 @@ void print_simulation(const experiments::SimulateResult& result, bool predicted)
     fmt::print("  {}\n", reason);
   }
   if (reasons.size() > kListedReasons) fmt::print("  and more in summary.json\n");
-  if (predicted) fmt::print("{}\n", result.growth_dynamics);
 }
 
 int explain_ending(const experiments::SimulateResult& result) {
@@ -147,9 +146,11 @@ int simulate_network(const experiments::Spec& spec, const Arguments& arguments,
   try {
     const auto result = simulate_with_progress(spec, options);
     for (const auto& warning : result.outcome.warnings) print_warning(warning);
-    print_simulation(result, spec.engine() == experiments::Engine::mean_field);
+    const bool predicted = spec.engine() == experiments::Engine::mean_field;
+    print_simulation(result, predicted);
+    if (!result.growth_dynamics.empty()) fmt::print("{}\n", result.growth_dynamics);
     fmt::print("Files: {}\n", options.folder.string());
-    if (!result.growth_dynamics.empty()) {
+    if (predicted && result.outcome.status == experiments::RunStatus::ok) {
       fmt::print(
           "To check it with spikes: {}\n",
           experiments::command_line(

@@ -112,7 +112,7 @@ PageJson run_state_json(Player& player) {
     if (run.mean_field() != nullptr && outcome.status == experiments::RunStatus::ok) {
       namespace simulating = experiments::simulating;
       state["mean_field"] = simulating::mean_field_json(
-          run.network(), simulating::growth_dynamics(*run.mean_field()), outcome.warnings);
+          run.network(), simulating::growth_dynamics(run), outcome.warnings);
     }
     trace = watched.trace.trace();
     network = watched.steered.network();

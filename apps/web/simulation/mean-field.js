@@ -19,7 +19,7 @@ const STATE_COLORS = {
 
 /** @param {MeanField | null | undefined} meanField */
 export function dynamicsCard(meanField) {
-  if (!meanField) return null;
+  if (!meanField?.explanation) return null;
   const { stable, reliable, explanation } = meanField;
   return card(
     "Growth dynamics",

@@ -91,7 +91,7 @@ export interface Tests {
 
 export interface MeanField {
   reliable: boolean;
-  stable: boolean;
+  stable: boolean | null;
   explanation: string;
   eigenvalues: { real_per_s: number; imaginary_per_s: number; populations: string[] }[];
 }

@@ -156,7 +156,7 @@ std::string describe_summary(const std::string& summary) {
   text += outcome_lines(best["validated"]) + stability_lines(best);
   line("Starting point", assignments_in(all.at("start").at("variables"), 6));
   line("  fitness", validated_line(all["start"].at("validated")));
-  text += outcome_lines(all["start"]["validated"]);
+  text += outcome_lines(all["start"]["validated"]) + stability_lines(all["start"]);
   for (const auto& test : best.at("test")) {
     line("Test task", test.at("variables").empty() ? "the spec's own values"
                                                    : assignments_in(test["variables"], 6));

@@ -70,7 +70,7 @@ results::PageJson cell_json(const Spec& spec, const Variables& point) {
     const RunOutcome outcome = run.finish();
     if (outcome.status != RunStatus::ok)
       return ended(outcome.status == RunStatus::runaway ? "runaway" : "failed", outcome.reason);
-    const auto dynamics = simulating::growth_dynamics(*run.mean_field());
+    const auto dynamics = simulating::growth_dynamics(run);
     const auto verdict = run.stability().verdict;
     auto cell =
         ended(!dynamics.stable                      ? "unstable"

@@ -52,8 +52,11 @@ std::string dynamics_in_words(const GrowthDynamics& dynamics) {
                         : "";
   if (dynamics.doubling_s) {
     return fmt::format(
-        "Growth is unstable at the final state: a deviation doubles every {:.3g} s{}. That is due "
+        "Growth is unstable {}: a deviation doubles every {:.3g} s{}. That is due "
         "chiefly to {}.",
+        dynamics.unstable_at_s ? fmt::format("at {:g} s, and the run has not come to rest since",
+                                             *dynamics.unstable_at_s)
+                               : "at the final state",
         *dynamics.doubling_s, swing, names);
   }
   if (!dynamics.settling_s) return "At the final state, no rate moves any synapse.";
@@ -64,9 +67,7 @@ std::string dynamics_in_words(const GrowthDynamics& dynamics) {
       std::ranges::any_of(dynamics.modes, is_neutral) ? " Some others neither grow nor fall." : "");
 }
 
-}  // namespace
-
-GrowthDynamics growth_dynamics(const simulator::MeanField& field) {
+GrowthDynamics present_dynamics(const simulator::MeanField& field) {
   GrowthDynamics dynamics{field.growth_modes()};
   const auto& modes = dynamics.modes;
   if (const auto lead = std::ranges::find_if_not(modes, is_neutral); lead != modes.end()) {
@@ -81,7 +82,45 @@ GrowthDynamics growth_dynamics(const simulator::MeanField& field) {
     }
     dynamics.populations = chief_populations(field.network(), shares);
   }
+  return dynamics;
+}
+
+/// Only swings count: a curve that rises with the rate makes any early growth speed itself up.
+std::optional<GrowthDynamics> strongest_growing_swing(const ScenarioRun& ended) {
+  const double cubed = std::pow(ended.network().populations.size(), 3);
+  const auto looks = static_cast<simulator::Step>(std::min(25.0, 2e6 / cubed));
+  ScenarioRun run(ended.scenario(), ended.network_seed());
+  std::optional<GrowthDynamics> strongest;
+  for (simulator::Step look = 1; look < looks && run.advance_to(ended.now() / looks * look);
+       ++look) {
+    auto then = present_dynamics(*run.mean_field());
+    if (then.stable || !then.period_s || (strongest && strongest->doubling_s < then.doubling_s))
+      continue;
+    then.unstable_at_s = run.now_s();
+    strongest = std::move(then);
+  }
+  return strongest;
+}
+
+}  // namespace
+
+GrowthDynamics growth_dynamics(const ScenarioRun& run) {
+  if (!run.network().rewiring) return {};
+  using fitness::Verdict;
+  const auto verdict = run.stability().verdict;
+  const bool moving = run.status() != RunStatus::ok || verdict == Verdict::drifting ||
+                      verdict == Verdict::oscillating;
+  GrowthDynamics dynamics;
+  if (run.status() == RunStatus::ok) dynamics = present_dynamics(*run.mean_field());
+  if (moving && dynamics.stable) {
+    if (auto swing = strongest_growing_swing(run)) {
+      swing->modes = std::move(dynamics.modes);
+      dynamics = std::move(*swing);
+    }
+  }
+  if (run.status() != RunStatus::ok && dynamics.stable) return dynamics;
   dynamics.text = dynamics_in_words(dynamics);
+  if (moving && dynamics.stable) dynamics.text += " But the run has not come to rest.";
   return dynamics;
 }
 
@@ -96,7 +135,8 @@ nlohmann::ordered_json mean_field_json(const simulator::Network& network,
   using Json = nlohmann::ordered_json;
   const auto or_null = [](std::optional<double> number) { return number ? Json(*number) : Json(); };
   Json json{{"reliable", is_reliable(warnings)},
-            {"stable", dynamics.stable},
+            {"stable", dynamics.text.empty() ? Json() : Json(dynamics.stable)},
+            {"unstable_at_s", or_null(dynamics.unstable_at_s)},
             {"settling_s", or_null(dynamics.settling_s)},
             {"doubling_s", or_null(dynamics.doubling_s)},
             {"period_s", or_null(dynamics.period_s)},

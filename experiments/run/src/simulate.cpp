@@ -204,14 +204,14 @@ SimulateResult simulate_into_folder(const Spec& spec, const SimulateOptions& opt
   result.stability = run.stability();
   result.time_s = run.now_s();
   std::optional<GrowthDynamics> dynamics;
-  if (!spiking && run.status() == RunStatus::ok) {
-    dynamics = growth_dynamics(*run.mean_field());
+  if (!spiking) {
+    dynamics = growth_dynamics(run);
     result.growth_dynamics = dynamics->text;
     auto& all = result.outcome.warnings;
     if (!dynamics->stable)
-      all.emplace_back(
-          "growth is unstable at the final state, so a spiking network would not stay there");
-    results::write_atomically(folder / kSettledFile, settled_spec(as_run, run, is_reliable(all)));
+      all.emplace_back("growth is unstable, so the final state is no prediction of a lasting one");
+    if (run.status() == RunStatus::ok)
+      results::write_atomically(folder / kSettledFile, settled_spec(as_run, run, is_reliable(all)));
   }
   result.wall_s = seconds_since(began);
   write_run_summary(folder / kSummaryFile, spec, run, result, dynamics);

@@ -51,6 +51,10 @@ const std::vector<CurveKey>& all_curve_keys();
 /// Whether a running network takes this change without drawing the connection again.
 bool only_scales_weights(const Connection& before, const Connection& after);
 
+/// The jump of the potential that would carry such a synapse's charge, for a leaky
+/// integrate-and-fire neuron at its threshold.
+std::optional<double> jump_mv(const Population& onto, const Value& weight);
+
 /// Whether it injects a current, and so has no weight and no delay.
 bool is_current(const Input& input);
 

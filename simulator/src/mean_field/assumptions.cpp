@@ -12,7 +12,7 @@ namespace espalier::simulator {
 namespace {
 
 // docs/mean-field.md gives the errors at these limits.
-constexpr double kMostJumpOverGap = 0.15, kMostJumpOverSigma = 0.6, kMostSharedInput = 0.35;
+constexpr double kMostJumpOverGap = 0.15, kMostJumpOverSigma = 0.6, kMostSharedInput = 0.8;
 constexpr double kMostFilterOverTau = 0.5, kMostSpreadEffect = 0.15, kLeastGrownInputs = 10;
 /// Below this, a rate's error does not matter.
 constexpr double kSilentHz = 0.01;

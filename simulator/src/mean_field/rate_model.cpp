@@ -46,6 +46,15 @@ Membrane membrane_of(const Population& population, std::string_view moved, doubl
   return model.membrane(Parameters(model.parameters, values));
 }
 
+std::optional<double> jump_mv(const Population& onto, const Value& weight) {
+  if (find_model(onto.model)->membrane == nullptr) return std::nullopt;
+  Membrane membrane = membrane_of(onto);
+  membrane.rest_mv = membrane.threshold_mv;
+  const auto per_weight = free_potential(membrane, {}, {}, 1).mv_per_weight;
+  const Moments sizes = moments_of(weight);
+  return sizes.at(0, 1) * per_weight[0] + sizes.at(1, 1) * per_weight[1];
+}
+
 std::vector<Moments> RateModel::inputs_hz(const std::vector<double>& rates_hz) const {
   std::vector<Moments> inputs(neurons.size());
   for (std::size_t p = 0; p < neurons.size(); ++p) inputs[p] = neurons[p].input_hz;
