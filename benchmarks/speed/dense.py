@@ -163,8 +163,12 @@ def microcircuit(rounds: int) -> None:
     print_row("the largest miss of NEST's eight rates, in %", [100 * miss], "≤ 10", note)
 
 
-def cortex(_: int) -> None:
+def cortex(rounds: int) -> None:
     usage = espalier("simulate", ROOT / "examples/cortex.json", threads=2)
     verdict = json.loads((OUT / "summary.json").read_bytes())["stability"]["verdict"]
     print_row("examples/cortex.json, two threads: minutes", [usage.wall_s / 60], "≤ 5", verdict)
     print_row("its memory, in GB", [usage.peak_bytes / 1e9], "≤ 2.5")
+    predict = simulation(ROOT / "examples/cortex.json", flags=["--engine", "mean_field"])
+    (predicted,) = in_turn(rounds, predict)
+    ratios = [usage.wall_s / run.wall_s for run in predicted]
+    print_row("its time over the mean field's", ratios, "≥ 1000", seconds(predicted))

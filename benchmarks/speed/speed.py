@@ -14,6 +14,7 @@ from typing import Any
 from denoising_workload import beside_brian2
 from dense import busy, changes, cortex, dense_growth, grown_memory, microcircuit
 from kit import ROOT, read_table
+from mean_field import populations
 from runs import HERE, OUT, WORK, espalier, simulation, variant
 from timing import Usage, cpu_name, in_turn, measure, print_row, seconds, time_ratios
 
@@ -181,6 +182,7 @@ def main() -> None:
         busy,
         microcircuit,
         cortex,
+        populations,
     )
     workloads = {workload.__name__: workload for workload in every}
     parser = argparse.ArgumentParser("./dev bench", description=__doc__)

@@ -62,6 +62,23 @@ test("a campaign's report opens with the answer, and draws each figure", async (
   });
 });
 
+test("a mean field's report says so, and draws its eigenvalues and its map", async () => {
+  const spec = join(ROOT, "tests/reference/dense_growth/spec.json");
+  work.espalier("simulate", spec, "--engine", "mean_field", "--out", "predicted");
+  work.espalier("report", "predicted", "--map", "nu", "--map", "interval_ms");
+  await visit(browser, work.url("predicted/report.html"), async (page) => {
+    assert.match(await page.locator(".masthead").innerText(), /predicted by the mean field/);
+    assert.match(await page.locator(".cards").innerText(), /Growth is stable at the final state/);
+    for (const title of [
+      "Firing rates",
+      "Connections between populations",
+      "Eigenvalues of growth",
+      "Stability in the mean field",
+    ])
+      await assertDrawn(page, title);
+  });
+});
+
 test("a figure saves as SVG, PNG and CSV", async () => {
   work.espalier("simulate", work.save("one.json", smallSpec("simulation")), "--out", "one");
   await visit(browser, work.url("one/report.html"), async (page) => {

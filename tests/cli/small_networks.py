@@ -2,6 +2,7 @@
 
 import csv
 import json
+from pathlib import Path
 
 
 def elements(axon, rate):
@@ -81,3 +82,13 @@ def summary(folder):
 def tables(folder):
     """The bytes of each CSV file."""
     return {path.name: path.read_bytes() for path in folder.glob("*.csv")}
+
+
+def dense(scale=0.3, seconds=12, **keys):
+    """examples/circuit-search.json at a small size, with rules that settle, and no search."""
+    path = Path(__file__).resolve().parents[2] / "examples/circuit-search.json"
+    spec = json.loads(path.read_text())
+    rules = {"nu_e": 0.2, "nu_i": 0.2, "g": 9, "drive_hz": 15000}
+    spec["variables"] |= rules | {"scale": scale, "seconds": seconds}
+    del spec["search"], spec["optimizer"]
+    return spec | keys

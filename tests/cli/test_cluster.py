@@ -63,6 +63,12 @@ def test_ranks_give_the_bytes_of_one_process(espalier, mpirun, binary, tmp_path)
     assert answer(tmp_path / "out") == answer(tmp_path / "one")
 
 
+def test_ranks_screen_as_one_process_does(espalier, mpirun, binary, tmp_path):
+    espalier("run", save(tmp_path, network(screening=True)), "--out", "one")
+    ended(mpirun("-n", 2, binary, *RUN, "--threads", 1))
+    assert rows(tmp_path / "out", "screening.csv") == rows(tmp_path / "one", "screening.csv")
+
+
 def test_each_rank_works_and_a_killed_one_loses_nothing(espalier, mpirun, binary, tmp_path):
     # The shell's parent watches over it, and that one's parent is the rank.
     note_rank = """

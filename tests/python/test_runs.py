@@ -163,3 +163,19 @@ def test_the_module_is_the_command(package_env):
         [sys.executable, "-m", "espalier", "--version"], env=package_env, capture_output=True
     )
     assert esp.__version__ in done.stdout.decode()
+
+
+def test_the_mean_field_gives_the_same_numbers_whole_and_stepped(root):
+    spec = root / "tests/reference/dense_growth/spec.json"
+    result = esp.simulate(spec, engine="mean_field")
+    stepped = esp.Simulation(spec, engine="mean_field")
+    for seconds in (0.37, 100):
+        stepped.advance(seconds)
+    assert result.engine == stepped.engine == "mean_field" and "mean-field" in repr(result)
+    assert list(stepped.trace["synapses.EE"]) == list(result.trace["synapses.EE"])
+    with pytest.raises(FileNotFoundError, match="no single neurons"):
+        result.wiring()
+    with pytest.raises(esp.SpecError, match="no single neurons"):
+        stepped.neurons("E")
+    with pytest.warns(UserWarning, match="unreliable"):
+        esp.Simulation(root / "examples/demo.json", engine="mean_field").advance(50)

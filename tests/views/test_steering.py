@@ -168,3 +168,15 @@ def test_it_runs_the_campaign_itself_on_request(serve, saved, search, tmp_path):
     board = serve(saved(search), "--run", "--out", "here")
     wait_for((tmp_path / "here/report.html").exists, bool)
     wait_for(lambda: board.get("campaign")["campaign"]["status"], lambda status: status == "ok")
+
+
+def test_a_steered_mean_field_replays_to_the_same_bytes(serve, espalier, root, tmp_path):
+    dashboard = serve(root / "tests/reference/dense_growth/spec.json", "--engine", "mean_field")
+    dashboard.post("simulation/step", {"seconds": 7.3})
+    dashboard.post("simulation/change", {"set": {"nu": 0.03}})
+    assert dashboard.send("GET", "/api/simulation/snapshot")[0] == 400
+    state = dashboard.post("simulation/step", {"seconds": 100})
+    assert state["engine"] == "mean_field" and state["mean_field"]["stable"]
+    (tmp_path / "replay.json").write_bytes(dashboard.bytes("simulation/spec"))
+    espalier("simulate", "replay.json", "--out", "out")
+    assert (tmp_path / "out/trace.csv").read_bytes() == dashboard.bytes("simulation/trace")

@@ -40,6 +40,10 @@ std::vector<std::string> chief_populations(const simulator::Network& network,
   return names;
 }
 
+std::string span_text(double seconds) {
+  return seconds < 100 ? fmt::format("{:.3g} s", seconds) : fmt::format("{:.0f} s", seconds);
+}
+
 std::string dynamics_in_words(const GrowthDynamics& dynamics) {
   constexpr std::size_t kMostNamed = 6;
   const auto& all = dynamics.populations;
@@ -47,23 +51,23 @@ std::string dynamics_in_words(const GrowthDynamics& dynamics) {
   const std::string names =
       fmt::format("{}{}", fmt::join(std::span(all).first(named), ", "),
                   named < all.size() ? fmt::format(" and {} more", all.size() - named) : "");
-  const std::string swing =
-      dynamics.period_s ? fmt::format(", and swings with a period of {:.3g} s", *dynamics.period_s)
-                        : "";
+  const std::string swing = dynamics.period_s ? fmt::format(", and swings with a period of {}",
+                                                            span_text(*dynamics.period_s))
+                                              : "";
   if (dynamics.doubling_s) {
     return fmt::format(
-        "Growth is unstable {}: a deviation doubles every {:.3g} s{}. That is due "
+        "Growth is unstable {}: a deviation doubles every {}{}. That is due "
         "chiefly to {}.",
         dynamics.unstable_at_s ? fmt::format("at {:g} s, and the run has not come to rest since",
                                              *dynamics.unstable_at_s)
                                : "at the final state",
-        *dynamics.doubling_s, swing, names);
+        span_text(*dynamics.doubling_s), swing, names);
   }
   if (!dynamics.settling_s) return "At the final state, no rate moves any synapse.";
   return fmt::format(
       "Growth is stable at the final state: the slowest deviation, chiefly of {}, falls to 5% in "
-      "{:.3g} s{}.{}",
-      names, *dynamics.settling_s, swing,
+      "{}{}.{}",
+      names, span_text(*dynamics.settling_s), swing,
       std::ranges::any_of(dynamics.modes, is_neutral) ? " Some others neither grow nor fall." : "");
 }
 
