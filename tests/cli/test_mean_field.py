@@ -35,7 +35,7 @@ def final_pairs(folder):
 
 
 def report_data(path):
-    return json.loads(re.search(r'id="data">(.*?)</script>', path.read_text(), re.DOTALL)[1])
+    return json.loads(re.search(r'id="data"[^>]*>(.*?)</script>', path.read_text(), re.DOTALL)[1])
 
 
 def noisy_neurons(model, source):
@@ -164,16 +164,16 @@ def test_regions_protocols_and_prunable_starts_end_as_with_spikes(run):
 def test_settled_json_starts_where_the_mean_field_ended(run, espalier, tmp_path):
     predicted = run(with_regions_and_a_protocol())
     settled = predicted / "settled.json"
-    espalier("simulate", settled, *MEAN_FIELD, "--set", "seconds=2", "--out", "again")
+    espalier("simulate", settled, *MEAN_FIELD, "--set", "seconds=3.5", "--out", "again")
     assert rates_hz(tmp_path / "again") == pytest.approx(rates_hz(predicted), rel=0.01)
     assert final_pairs(tmp_path / "again") == pytest.approx(final_pairs(predicted), rel=0.01)
 
-    wanted_hz, pairs = rates_hz(predicted), final_pairs(predicted)
+    grown = run(with_regions_and_a_protocol(), "spiking")
     espalier("simulate", settled, "--set", "seconds=8", "--out", predicted)
     assert settled.exists(), "running it into its own folder must not remove it"
     assert summary(predicted)["engine"] == "spiking"
-    assert rates_hz(predicted) == pytest.approx(wanted_hz, rel=0.1)
-    assert final_pairs(predicted) == pytest.approx(pairs, rel=0.1)
+    assert rates_hz(predicted) == pytest.approx(rates_hz(grown), rel=0.1)
+    assert final_pairs(predicted) == pytest.approx(final_pairs(grown), rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -198,6 +198,13 @@ def test_all_measures_of_rows_work_and_two_say_what_they_lack(run):
         all(cost >= 0 for cost in said["costs"].values()) and said["costs"]["synapse_count"] > 100
     )
     assert [warning.split()[4] for warning in said["warnings"]] == ["turnover", "rate_spread"]
+
+
+def test_turnover_and_spread_are_those_of_spiking_neurons(run):
+    spec = dense(seconds=20)
+    spec["fitness"] = {"objectives": [{"measure": "turnover"}, {"measure": "rate_spread"}]}
+    fired = summary(run(spec, "spiking"))["costs"]
+    assert summary(run(spec))["costs"] == pytest.approx(fired, rel=0.25)
 
 
 def changed(spec, path, value):
@@ -252,6 +259,7 @@ def test_what_it_cannot_represent_is_refused_by_name(
     ("path", "value", "words"),
     [
         ((*TYPE, "weight"), 3, "synapses are strong"),
+        (("network", "rewiring", "interval_ms"), 3000, "overcorrect"),
         (("network", "connections", 0, "indegree"), 2000, "likely to synchronize"),
         (
             ("network", "populations", "E", "params"),
@@ -263,7 +271,7 @@ def test_what_it_cannot_represent_is_refused_by_name(
             [{"at_s": 1, "current": {"population": "E", "fraction": 0.5, "amplitude_pA": 0.1}}],
             "another current",
         ),
-        (("variables", "drive_hz"), 18500, "has grown only"),
+        (("network", "defaults", "element"), {"curve": "sigmoid", "psi_hz": 5000}, "grown only"),
     ],
 )
 def test_it_warns_where_an_assumption_fails(espalier, tmp_path, path, value, words):

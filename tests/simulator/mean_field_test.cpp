@@ -5,7 +5,7 @@
 #include <complex>
 #include <numbers>
 
-#include "mean_field/membrane.hpp"
+#include "mean_field/rate_model.hpp"
 #include "networks.hpp"
 
 namespace espalier::simulator {
@@ -152,6 +152,34 @@ TEST_CASE("the eigenvalues of one growing population are the roots of τλ² + �
   }
 }
 
+TEST_CASE("after any jump of the wiring, the solver ends, and on rates that reproduce themselves") {
+  int settled = 0, tried = 0;
+  CHECK(rc::check([&] {
+    const std::size_t size = *rc::gen::inRange(1, 5);
+    RateModel model{0.1, std::vector<MeanNeuron>(size, {membrane_of(delta_cells("any", 1))})};
+    RateSolver solver;
+    std::vector<double> rates_hz(size);
+    for (int jump = 0; jump < 10; ++jump, ++tried) {
+      model.couplings.clear();
+      for (std::size_t to = 0; to < size; ++to) {
+        model.neurons[to].input_hz = {};
+        model.neurons[to].input_hz.add(moments_of(0.2), *rc::gen::inRange(5000, 12'000));
+        for (std::size_t from = 0; from < size; ++from) {
+          model.couplings.push_back({from, to});
+          model.couplings.back().weights.add(moments_of(from == 1 ? 0.1 : -0.5),
+                                             *rc::gen::inRange(0, 500));
+        }
+      }
+      if (!solver.settle(model, rates_hz)) continue;
+      ++settled;
+      const auto responses_hz = model.responses_hz(rates_hz);
+      for (std::size_t p = 0; p < size; ++p)
+        RC_ASSERT(std::abs(responses_hz[p] - rates_hz[p]) < 1e-3);
+    }
+  }));
+  CHECK(settled >= 0.98 * tried);
+}
+
 TEST_CASE("a bistable population stays on its branch, and never on the saddle between") {
   Network network{.populations = {delta_cells("self", 20'000)},
                   .inputs = {{PoissonTrain{5000}, 0, 0.2}},
@@ -173,12 +201,13 @@ TEST_CASE("a bistable population stays on its branch, and never on the saddle be
 
 TEST_CASE("rates that slow inhibition cannot hold are said not to settle") {
   for (const double inhibitory_tau_ms : {5.0, 200.0}) {
-    Network network{.populations = {delta_cells("E", 20'000), delta_cells("I", 20'000)},
-                    .inputs = {{PoissonTrain{8000}, 0, 0.2},
-                               {PoissonTrain{70'000 / inhibitory_tau_ms}, 1, 0.2}},
-                    .connections = {{0, 0, FixedIndegree{400}, 0.1},
-                                    {0, 1, FixedIndegree{800}, 0.1},
-                                    {1, 0, FixedIndegree{400}, -0.3}}};
+    Network network{
+        .populations = {delta_cells("E", 20'000), delta_cells("I", 20'000)},
+        .inputs = {{PoissonTrain{8000}, 0, 0.2},
+                   {PoissonTrain{50'000 / inhibitory_tau_ms}, 1, 0.2}},
+        .connections = {{0, 0, FixedIndegree{400}, 0.1},
+                        {0, 1, FixedIndegree{inhibitory_tau_ms > 100 ? 100U : 800U}, 0.1},
+                        {1, 0, FixedIndegree{400}, -0.3}}};
     network.populations[1].params["tau_m"] = inhibitory_tau_ms;
     MeanField field(network, 1, kAmpleSynapses);
     field.advance_to(10'000);

@@ -51,6 +51,11 @@ std::filesystem::path find_simulation(const std::filesystem::path& run_folder) {
         exists(folder / simulating::kNeuronsFile, unreadable)) {
       return folder;
     }
+    if (!exists(folder / simulating::kSettledFile, unreadable)) continue;
+    throw BadInput(
+        fmt::format("{} is a run of the mean field, which has no single synapses; simulate its {}, "
+                    "then export that",
+                    folder.string(), simulating::kSettledFile));
   }
   throw BadInput(
       fmt::format("{} holds no finished simulation of a network; give the folder that "
@@ -254,12 +259,6 @@ GrownNetwork load_grown_network(const std::filesystem::path& run_folder, int thr
   const RunFacts facts = read_run_facts(folder / simulating::kSummaryFile);
   const Spec spec = campaign::load_spec_as_run(folder);
   if (spec.kind() != Spec::Kind::network) refuse_changed(spec_as_run(folder));
-  if (spec.engine() == Engine::mean_field) {
-    throw BadInput(
-        fmt::format("{} is a run of the mean field, which has no single synapses; simulate its {}, "
-                    "then export that",
-                    folder.string(), simulating::kSettledFile));
-  }
   for (const auto& file : spec.files()) {
     if (std::count(facts.file_hashes.begin(), facts.file_hashes.end(), file.hash) == 0) {
       refuse_changed(file.path);

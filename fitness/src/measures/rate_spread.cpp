@@ -20,7 +20,8 @@ MeasureKind rate_spread_measure() {
   return {.info = {.name = "rate_spread", .unit = "Hz", .default_window = 0.1},
           .make = make_measure<RateSpread>,
           .trace_use = TraceUse::level,
-          .traits = {.mean_field_caveat = "only the spread of Poisson trains at one rate"}};
+          .traits = {.mean_field_caveat =
+                         "only the noise in the rate traces, as all neurons fire alike"}};
 }
 
 }  // namespace espalier::fitness

@@ -21,7 +21,7 @@ MeasureKind turnover_measure() {
   return {
       .info = {.name = "turnover", .unit = "1/s", .default_window = 0.25, .needs_rewiring = true},
       .make = make_measure<Turnover>,
-      .traits = {.mean_field_caveat = "a lower bound, without the turnover that noise causes"}};
+      .traits = {.mean_field_caveat = "a rough estimate, from the noise in the rate traces"}};
 }
 
 }  // namespace espalier::fitness

@@ -14,6 +14,7 @@ namespace {
 // docs/mean-field.md gives the errors at these limits.
 constexpr double kMostJumpOverGap = 0.15, kMostJumpOverSigma = 0.6, kMostSharedInput = 0.8;
 constexpr double kMostFilterOverTau = 0.5, kMostSpreadEffect = 0.15, kLeastGrownInputs = 10;
+constexpr double kMostOwnGain = 1.6;
 /// Below this, a rate's error does not matter.
 constexpr double kSilentHz = 0.01;
 
@@ -172,7 +173,7 @@ void Assumptions::note_unsettled(double time_s) {
   });
 }
 
-void Assumptions::watch_likeness(const MeanState& state) {
+void Assumptions::watch_last_state(const MeanState& state) {
   const auto inputs = state.model.inputs_hz(state.rates_hz);
   std::vector<double> grown(inputs.size());
   for (const auto& coupling : std::span(state.model.couplings).subspan(state.fixed_couplings))
@@ -182,6 +183,14 @@ void Assumptions::watch_likeness(const MeanState& state) {
     note(whole, grown[p] > 0.01 ? kLeastGrownInputs / grown[p] : 0, [&] {
       return fmt::format("synapses are few. A neuron of {} has grown only {:.2g}", population.name,
                          grown[p]);
+    });
+    note(overcorrected, state.own_gains[p] / kMostOwnGain, [&] {
+      return fmt::format(
+          "single neurons overcorrect. One rewiring moves the rate of a neuron of {} by {:.2g} "
+          "times "
+          "its error, so they would swing around their mean. Lower the growth rate, or rewire more "
+          "often",
+          population.name, state.own_gains[p]);
     });
     for (const auto& parameter : population.params) {
       if (std::holds_alternative<double>(parameter.second)) continue;
@@ -206,7 +215,7 @@ std::vector<std::string> Assumptions::warnings(const MeanState& state, double ti
   Assumptions all = *this;
   all.watch(state, time_s);
   all.watch_rate_stability(state, time_s);
-  all.watch_likeness(state);
+  all.watch_last_state(state);
   std::vector<std::string> texts;
   for (const auto& failure : all.worst_)
     if (!failure.text.empty()) texts.push_back(std::string(kUnreliable) + failure.text);

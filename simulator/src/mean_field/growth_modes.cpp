@@ -10,12 +10,13 @@ namespace {
 
 /// The responses to the present rates, after an interval with one population's trace moved.
 std::vector<double> responses_after_interval(const MeanState& state, RateModel& model,
-                                             std::size_t moved, double by_hz) {
+                                             const ElementNoise& noise, std::size_t moved,
+                                             double by_hz) {
   MeanWiring wiring = state.wiring;
   for (std::size_t p = 0; p < state.traces_hz.size(); ++p)
     wiring.grow(state.network, p, state.traces_hz[p] + (p == moved ? by_hz : 0),
                 state.network.rewiring.value().interval_ms);
-  wiring.rewire(state.network);
+  wiring.rewire(state.network, noise);
   model.couplings.resize(state.fixed_couplings);
   wiring.add_couplings(model.couplings);
   return model.responses_hz(state.rates_hz);
@@ -29,14 +30,15 @@ struct Control {
 std::vector<Control> controls_of(const MeanState& state) {
   const ShiftedSystem recurrence(state.model.gains(state.rates_hz), 1);
   RateModel model = state.model;
+  const ElementNoise noise = state.element_noise();
   std::vector<Control> controls;
   for (std::size_t p = 0; p < state.rates_hz.size(); ++p) {
     if (state.network.populations[p].elements.empty()) continue;
     // A synapse needs both elements and goes with either, so up and down differ. This is their
     // mean.
     const double step_hz = 0.01 * std::max(state.traces_hz[p], 0.1);
-    auto direct = responses_after_interval(state, model, p, step_hz);
-    const auto lower = responses_after_interval(state, model, p, -step_hz);
+    auto direct = responses_after_interval(state, model, noise, p, step_hz);
+    const auto lower = responses_after_interval(state, model, noise, p, -step_hz);
     bool acts = false;
     for (std::size_t q = 0; q < direct.size(); ++q) {
       direct[q] = (direct[q] - lower[q]) / (2 * step_hz);

@@ -52,7 +52,7 @@ class MeanField::Engine {
         currents_pa(network.populations.size()),
         max_synapses_(static_cast<double>(max_synapses)),
         second_steps_(std::max<Step>(1, to_steps(1000, network.dt_ms))) {
-    state.rates_hz = state.traces_hz = spikes;
+    state.rates_hz = state.traces_hz = state.squared_cvs = state.own_gains = spikes;
     check_size(state.wiring);
   }
 
@@ -143,7 +143,7 @@ class MeanField::Engine {
 
   void rewire() {
     MeanWiring rewired = state.wiring;
-    rewired.rewire(state.network);
+    rewired.rewire(state.network, state.element_noise());
     check_size(rewired);
     state.wiring = std::move(rewired);
     stale_ = std::max(stale_, Stale::grown);
@@ -179,6 +179,7 @@ class MeanField::Engine {
     state.model.couplings.resize(state.fixed_couplings);
     state.wiring.add_couplings(state.model.couplings);
     if (!solver_.settle(state.model, state.rates_hz)) assumptions.note_unsettled(seconds(now));
+    state.describe_single_neurons();
   }
 
   void watch() {
@@ -252,8 +253,7 @@ Sample MeanField::sample() const {
   for (std::size_t p = 0; p < spikes.size(); ++p) {
     auto& population = sample.populations[p];
     population.rate_hz = traces_hz[p];
-    // That of Poisson trains at one rate.
-    population.rate_sd_hz = std::sqrt(traces_hz[p] / (2 * network().populations[p].tau_rate_s));
+    population.rate_sd_hz = engine_->state.trace_sd_hz(p, traces_hz[p]);
     population.spikes = std::llround(spikes[p]);
   }
   return sample;

@@ -10,8 +10,19 @@ struct MeanState {
   MeanWiring wiring;
   RateModel model;
   std::size_t fixed_couplings = 0;  ///< They come first in the model's.
-  std::vector<double> rates_hz, traces_hz;
+  std::vector<double> rates_hz, traces_hz, squared_cvs;
+  /// By how much one rewiring lowers a single neuron's rate, for each Hz by which its trace is
+  /// high. From 2 on, neurons swing ever wider around their population's mean, even if that is
+  /// stable.
+  std::vector<double> own_gains;
   bool rewiring_on = true, growth_on = true;
+
+  /// Finds `squared_cvs` and `own_gains` for the present rates.
+  void describe_single_neurons();
+  /// Between neurons that fire alike, from the chance in their spikes' times.
+  double trace_sd_hz(std::size_t population, double trace_hz) const;
+  /// What that does to their elements between two rewirings.
+  ElementNoise element_noise() const;
 };
 
 /// See MeanField::growth_modes().
@@ -29,13 +40,23 @@ class Assumptions {
   std::vector<std::string> warnings(const MeanState& state, double time_s) const;
 
  private:
-  enum Kind : std::size_t { unsettled, strong, few, shared, slow, alike, whole, kinds };
+  enum Kind : std::size_t {
+    unsettled,
+    strong,
+    few,
+    shared,
+    slow,
+    alike,
+    overcorrected,
+    whole,
+    kinds
+  };
   struct Failure {
     double severity = 1;  ///< Its figure over the limit.
     std::string text;
   };
   void note(Kind kind, double severity, const auto& make_text);
-  void watch_likeness(const MeanState& state);
+  void watch_last_state(const MeanState& state);
 
   std::array<Failure, kinds> worst_;
 };

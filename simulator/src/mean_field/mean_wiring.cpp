@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 #include <utility>
 
@@ -14,6 +15,15 @@ constexpr std::size_t kAxons = 0, kDendrites = 1;
 
 double total_of(const std::vector<double>& amounts) {
   return std::accumulate(amounts.begin(), amounts.end(), 0.0);
+}
+
+/// The mean of a normal number's part below 0.
+double expected_shortfall(double mean, double sd) {
+  if (std::abs(mean) >= 6 * sd) return std::max(0.0, -mean);
+  const double x = mean / sd / std::numbers::sqrt2;
+  return (sd * std::numbers::sqrt2 * std::numbers::inv_sqrtpi * std::exp(-x * x) -
+          mean * std::erfc(x)) /
+         2;
 }
 
 /// Pairs are drawn at the rate preference × axons × dendrites, until none is possible. The steps
@@ -202,12 +212,21 @@ std::vector<double> MeanWiring::vacancies(const Type& type, std::size_t end) con
   return vacant;
 }
 
-void MeanWiring::delete_surplus(Type& type, std::size_t end) {
+/// Even where the mean has elements to spare, some neurons are short. They lose synapses that the
+/// others make anew, which wears a starting wiring away.
+void MeanWiring::delete_surplus(Type& type, std::size_t end, ElementNoise& noise) {
   std::vector<double> shares = vacancies(type, end), held(shares.size());
-  if (std::ranges::min(shares) >= 0) return;
   for (const auto& pair : type.pairs) held[end == kAxons ? pair.from : pair.to] += pair.synapses;
-  for (std::size_t p = 0; p < shares.size(); ++p)
-    shares[p] = held[p] > 0 ? std::clamp(-shares[p] / held[p], 0.0, 1.0) : 0;
+  for (std::size_t p = 0; p < shares.size(); ++p) {
+    const auto element = type.elements[end][p];
+    if (!element || held[p] <= 0) {
+      shares[p] = 0;
+      continue;
+    }
+    // Where types share an element, the first meets all of its noise.
+    const double sd = living(p) * std::exchange(noise[p][*element], 0);
+    shares[p] = std::min(expected_shortfall(shares[p], sd) / held[p], 1.0);
+  }
   thin(type, end, shares);
 }
 
@@ -242,9 +261,9 @@ void MeanWiring::pair_up(Type& type, const SynapseType& rules) {
   }
 }
 
-void MeanWiring::rewire(const Network& network) {
+void MeanWiring::rewire(const Network& network, ElementNoise noise) {
   for (std::size_t t = 0; t < types_.size(); ++t) {
-    for (const auto end : {kAxons, kDendrites}) delete_surplus(types_[t], end);
+    for (const auto end : {kAxons, kDendrites}) delete_surplus(types_[t], end, noise);
     pair_up(types_[t], network.rewiring.value().types[t]);
   }
   for (std::size_t p = 0; p < populations_.size(); ++p) {
@@ -289,6 +308,32 @@ void MeanWiring::add_couplings(std::vector<Coupling>& couplings) const {
       for (double& moment : weights.values) moment = std::max(0.0, moment);
     }
   }
+}
+
+std::vector<Moments> MeanWiring::own_corrections(const Network& network,
+                                                 const std::vector<double>& rates_hz,
+                                                 const std::vector<double>& traces_hz) const {
+  constexpr double kStepHz = 1e-3;
+  std::vector<Moments> corrections(populations_.size());
+  for (const auto& type : types_) {
+    std::vector<double> held(populations_.size()), spikes_hz(populations_.size());
+    for (const auto& pair : type.pairs) {
+      held[pair.to] += pair.synapses;
+      spikes_hz[pair.to] += pair.synapses * rates_hz[pair.from];
+    }
+    const auto vacant = vacancies(type, kDendrites);
+    for (std::size_t p = 0; p < held.size(); ++p) {
+      const auto dendrite = type.elements[kDendrites][p];
+      if (!dendrite || held[p] < std::max(1.0, living(p)) || vacant[p] > living(p)) continue;
+      const Element& element = network.populations[p].elements[*dendrite];
+      const double slope =
+          (growth_per_ms(element, traces_hz[p] + kStepHz) - growth_per_ms(element, traces_hz[p])) /
+          kStepHz;
+      corrections[p].add(type.weights,
+                         slope * network.rewiring.value().interval_ms * spikes_hz[p] / held[p]);
+    }
+  }
+  return corrections;
 }
 
 void MeanWiring::describe(Sample& sample) const {

@@ -9,6 +9,9 @@ namespace espalier::simulator {
 /// Of one synapse, whether drawn or listed.
 Moments weights_of(const Connection& connection);
 
+/// By population and element: how far a neuron's z strays from the mean, as a standard deviation.
+using ElementNoise = std::vector<std::vector<double>>;
+
 class MeanWiring {
  public:
   explicit MeanWiring(const Network& network);
@@ -16,12 +19,16 @@ class MeanWiring {
   void change(const Network& before, const Network& after);
   /// Moves each z by its curve at this rate trace.
   void grow(const Network& network, std::size_t population, double trace_hz, double span_ms);
-  void rewire(const Network& network);
+  void rewire(const Network& network, ElementNoise noise);
   void lesion(std::size_t population, double living);
 
   double living(std::size_t population) const { return populations_[population].living; }
   double synapses() const;
   void add_couplings(std::vector<Coupling>& couplings) const;
+  /// For each population, how one neuron's input changes in a rewiring interval if its own trace
+  /// is 1 Hz higher. Elements of which the population has some to spare add nothing.
+  std::vector<Moments> own_corrections(const Network& network, const std::vector<double>& rates_hz,
+                                       const std::vector<double>& traces_hz) const;
   void describe(Sample& sample) const;
   ReachedWiring reached(const Network& network) const;
 
@@ -55,7 +62,7 @@ class MeanWiring {
   /// Deletes of each pair's synapses the share that its population at this end has.
   void thin(Type& type, std::size_t end, const std::vector<double>& lost_shares);
   std::vector<double> vacancies(const Type& type, std::size_t end) const;
-  void delete_surplus(Type& type, std::size_t end);
+  void delete_surplus(Type& type, std::size_t end, ElementNoise& noise);
   void pair_up(Type& type, const SynapseType& rules);
 
   std::vector<Neurons> populations_;

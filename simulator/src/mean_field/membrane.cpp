@@ -47,6 +47,46 @@ class SiegertIntegral {
   std::vector<Node> nodes_;
 };
 
+/// An antiderivative of exp(x²) times the integral of exp(u²) (1 + erf u)² up to x, to about 1%.
+class IntervalVarianceIntegral {
+ public:
+  IntervalVarianceIntegral() {
+    const auto inner = [](double u) { return std::exp(u * u) * std::erfc(-u) * std::erfc(-u); };
+    double below = inner(kLowest) / (-2 * kLowest);
+    values_.push_back(tail(kLowest));
+    for (int cell = 0; cell <= (SiegertIntegral::kHighest - kLowest) * kPerUnit; ++cell) {
+      const double x = kLowest + cell / kPerUnit, next = x + 1 / kPerUnit;
+      const double before = std::exp(x * x) * below;
+      below += (inner(x) + 4 * inner((x + next) / 2) + inner(next)) / (6 * kPerUnit);
+      values_.push_back(values_.back() + (before + std::exp(next * next) * below) / (2 * kPerUnit));
+    }
+  }
+
+  double operator()(double x) const {
+    if (x < kLowest) return tail(x);
+    const double place = (x - kLowest) * kPerUnit;
+    const auto cell = static_cast<std::size_t>(place);
+    return std::lerp(values_[cell], values_[cell + 1], place - std::floor(place));
+  }
+
+ private:
+  static constexpr double kLowest = -16, kPerUnit = 64;
+  static double tail(double x) { return 1 / (4 * std::numbers::pi * x * x); }
+
+  std::vector<double> values_;
+};
+
+/// The reset and the threshold in units of σ above the mean, shifted.
+std::array<double, 2> scaled_bounds(const Membrane& membrane, const FreePotential& potential) {
+  constexpr double kShift = 1.0326265761156085;  // |ζ(1/2)| / √2
+  const double shift = kShift * std::sqrt(potential.filter_ms / potential.tau_ms);
+  const auto scaled = [&](double mv) {
+    return (mv - potential.mean_mv) / potential.sigma_mv + shift;
+  };
+  const double threshold = scaled(membrane.threshold_mv);
+  return {std::min(scaled(membrane.reset_mv), threshold), threshold};
+}
+
 /// Calls `visit(x, chance)` for points that stand for the draw.
 void for_each_draw(const Value& value, const auto& visit) {
   const Sampler range(value);
@@ -127,20 +167,22 @@ FreePotential free_potential(const Membrane& membrane, const Moments& input_hz,
 
 double firing_rate_hz(const Membrane& membrane, const FreePotential& potential, double dt_ms) {
   static const SiegertIntegral integral;
-  constexpr double kShift = 1.0326265761156085;  // |ζ(1/2)| / √2
-  const double shift = kShift * std::sqrt(potential.filter_ms / potential.tau_ms);
-  const auto scaled = [&](double mv) {
-    return (mv - potential.mean_mv) / potential.sigma_mv + shift;
-  };
-  const double threshold = scaled(membrane.threshold_mv);
+  const auto [reset, threshold] = scaled_bounds(membrane, potential);
   if (!(threshold <= SiegertIntegral::kHighest)) return 0;
-  const double reset = std::min(scaled(membrane.reset_mv), threshold);
   const double passage_ms =
       potential.tau_ms / std::numbers::inv_sqrtpi * (integral(threshold) - integral(reset));
   // A spike waits for the end of its step.
   const double held_ms =
       static_cast<double>(to_steps_rounding_up(membrane.refractory_ms, dt_ms)) * dt_ms;
   return 1000 / (held_ms + std::max(passage_ms + dt_ms / 2, dt_ms));
+}
+
+double squared_cv(const Membrane& membrane, const FreePotential& potential, double dt_ms) {
+  static const IntervalVarianceIntegral integral;
+  const double in_tau = firing_rate_hz(membrane, potential, dt_ms) * potential.tau_ms / 1000;
+  if (!(in_tau > 0)) return 1;
+  const auto [reset, threshold] = scaled_bounds(membrane, potential);
+  return 2 * std::numbers::pi * in_tau * in_tau * (integral(threshold) - integral(reset));
 }
 
 }  // namespace espalier::simulator

@@ -62,4 +62,7 @@ FreePotential free_potential(const Membrane& membrane, const Moments& input_hz,
 /// Siegert's formula, with Fourcaud and Brunel's (2002) shift of threshold and reset.
 double firing_rate_hz(const Membrane& membrane, const FreePotential& potential, double dt_ms);
 
+/// The squared coefficient of variation of the intervals between spikes (Brunel 2000).
+double squared_cv(const Membrane& membrane, const FreePotential& potential, double dt_ms);
+
 }  // namespace espalier::simulator

@@ -8,6 +8,13 @@
 namespace espalier::simulator {
 namespace {
 
+FreePotential potential_with(const MeanNeuron& neuron, const Moments& input_hz, double injected_pa,
+                             double dt_ms) {
+  Currents currents = neuron.currents;
+  currents.mean_pa += injected_pa;
+  return free_potential(neuron.membrane, input_hz, currents, dt_ms);
+}
+
 /// Some rates, and how far their responses are from them.
 struct RateGuess {
   RateGuess(const RateModel& model, std::vector<double> rates)
@@ -66,9 +73,7 @@ std::vector<Moments> RateModel::inputs_hz(const std::vector<double>& rates_hz) c
 double RateModel::response_hz(const MeanNeuron& neuron, const Moments& input_hz) const {
   double rate_hz = 0;
   for (const auto& [current_pa, share] : neuron.injected_pa) {
-    Currents currents = neuron.currents;
-    currents.mean_pa += current_pa;
-    const auto free = free_potential(neuron.membrane, input_hz, currents, dt_ms);
+    const auto free = potential_with(neuron, input_hz, current_pa, dt_ms);
     rate_hz += share * firing_rate_hz(neuron.membrane, free, dt_ms);
   }
   return rate_hz;
@@ -80,6 +85,18 @@ std::vector<double> RateModel::responses_hz(const std::vector<double>& rates_hz)
   for (std::size_t p = 0; p < neurons.size(); ++p)
     responses[p] = response_hz(neurons[p], inputs[p]);
   return responses;
+}
+
+std::vector<double> RateModel::squared_cvs(const std::vector<double>& rates_hz) const {
+  const auto inputs = inputs_hz(rates_hz);
+  std::vector<double> squares(neurons.size());
+  for (std::size_t p = 0; p < neurons.size(); ++p) {
+    for (const auto& [current_pa, share] : neurons[p].injected_pa) {
+      const auto free = potential_with(neurons[p], inputs[p], current_pa, dt_ms);
+      squares[p] += share * squared_cv(neurons[p].membrane, free, dt_ms);
+    }
+  }
+  return squares;
 }
 
 SquareMatrix RateModel::gains(const std::vector<double>& rates_hz) const {
@@ -109,10 +126,11 @@ SquareMatrix RateModel::gains(const std::vector<double>& rates_hz) const {
 // Implicit Euler steps of dν/dt = response - ν, which lengthen into Newton's method. Newton's alone
 // would also end on saddles, where no network stays.
 bool RateSolver::settle(const RateModel& model, std::vector<double>& rates_hz) {
-  constexpr int kMostSteps = 400;
+  constexpr int kMostSteps = 400, kMostReuses = 12;
   RateGuess guess(model, std::move(rates_hz));
   const auto reuse_last_system = [&] {
-    while (last_ && !guess.settled()) {
+    // Errors are relative to the rates, so falling errors alone do not rule out a circle.
+    for (int step = 0; step < kMostReuses && last_ && !guess.settled(); ++step) {
       RateGuess next = guess.moved(model, last_->solve(guess.excess_hz));
       if (!(guess.size_of(next.excess_hz) < 0.3 * guess.error())) return;
       guess = std::move(next);

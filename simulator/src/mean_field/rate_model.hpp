@@ -36,6 +36,8 @@ struct RateModel {
   double response_hz(const MeanNeuron& neuron, const Moments& input_hz) const;
   /// The rates that these rates would cause.
   std::vector<double> responses_hz(const std::vector<double>& rates_hz) const;
+  /// Of each population's intervals between spikes.
+  std::vector<double> squared_cvs(const std::vector<double>& rates_hz) const;
   /// The derivative of each response, in a row, by each rate.
   SquareMatrix gains(const std::vector<double>& rates_hz) const;
 };

@@ -52,22 +52,33 @@ void MeanFieldSearch::run(const optimizers::Problem& problem,
     std::vector<optimizers::Outcome> outcomes;
     for (auto& individual : results::individuals_of(rows, problem.space.size())) {
       const auto doubt = doubt_in(std::span(rows).subspan(outcomes.size() * tasks, tasks));
-      outcomes.push_back({gap_.expected_fitness(individual).value_or(NAN), costs_of(individual)});
+      const auto expected = doubt.empty() ? gap_.expected_fitness(individual) : std::nullopt;
+      outcomes.push_back({expected.value_or(NAN), costs_of(individual)});
       predictions_.push_back({std::move(individual), doubt});
     }
     optimizer->tell(outcomes);
   }
 }
 
-std::optional<double> MeanFieldSearch::scatter() {
+double MeanFieldSearch::scatter() {
   auto problem = problem_of(session_.spec, session_.info.warm_start);
   problem.seed = random::derive_seed(problem.seed, "screening", batches_);
   run(problem, {"random", std::min<std::size_t>(50 * problem.space.size(), 1000), 1});
-  std::vector<std::optional<double>> all;
-  all.reserve(predictions_.size());
-  for (const auto& prediction : predictions_) all.push_back(prediction.individual.fitness);
+  std::vector<double> all;
+  for (const auto& prediction : predictions_)
+    if (const auto fitness = prediction.individual.fitness) all.push_back(*fitness);
   std::sort(all.begin(), all.end());
-  return all[all.size() / 2];
+  return all.empty() ? 0 : all[all.size() / 2];
+}
+
+const Prediction* MeanFieldSearch::best(bool doubted) const {
+  const Prediction* found = nullptr;
+  for (const auto& prediction : predictions_) {
+    if (prediction.doubt.empty() == doubted || !prediction.individual.fitness) continue;
+    if (found == nullptr || prediction.individual.fitness > found->individual.fitness)
+      found = &prediction;
+  }
+  return found;
 }
 
 void MeanFieldSearch::climb(const std::vector<NamedNumbers>& starts, double step_share,
@@ -89,7 +100,7 @@ std::vector<Prediction> MeanFieldSearch::leaders(std::size_t count, double apart
   std::vector<optimizers::Costs> costs;
   for (const auto& prediction : predictions_) {
     const auto expected = gap_.expected_fitness(prediction.individual);
-    if (!expected) continue;
+    if (!expected || !prediction.doubt.empty()) continue;
     ranked.emplace_back(-*expected, &prediction);
     costs.push_back(costs_of(prediction.individual));
   }

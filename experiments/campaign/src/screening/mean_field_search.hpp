@@ -14,11 +14,14 @@ class MeanFieldSearch {
  public:
   MeanFieldSearch(const Session& session, const EngineGap& gap) : session_(session), gap_(gap) {}
 
-  /// Scatters points over the whole space. Returns their median fitness, unless most failed.
-  std::optional<double> scatter();
+  /// Scatters points over the whole space. Returns the median fitness of those that are ok.
+  double scatter();
   /// Climbs from these points, on the fitness that spiking runs are expected to have.
   void climb(const std::vector<NamedNumbers>& starts, double step_share, std::size_t generations);
-  /// The best of all so far, at least `apart` from each other and from those that have spiked.
+  /// The best of all so far, with or without a doubt. Null if none is ok.
+  const Prediction* best(bool doubted) const;
+  /// The best of those without a doubt, at least `apart` from each other and from those that have
+  /// spiked.
   std::vector<Prediction> leaders(std::size_t count, double apart) const;
   /// For each individual of these spiking rows, on the same tasks.
   std::vector<Individual> predict_like(std::span<const Evaluation> rows);

@@ -10,6 +10,9 @@ namespace {
 
 /// As shares of the variables' ranges.
 constexpr double kStartsApart = 0.3, kFirstLeadersApart = 0.1, kLaterLeadersApart = 0.04;
+/// Of what unreliable predictions promise over a typical point, reliable ones must reach this
+/// share.
+constexpr double kLeastSoundGain = 0.9;
 constexpr int kIdleGenerations = 2;
 
 std::vector<NamedNumbers> points_of(const std::vector<Prediction>& predictions) {
@@ -41,18 +44,20 @@ Screening::Screening(const Session& session)
   const auto starts = points_of(search_.leaders(3, kStartsApart));
   for (const auto& start : starts) search_.climb({start}, 0.1, generations);
 
-  const auto leading = search_.leaders(session.info.population, kFirstLeadersApart);
-  const auto doubted = [](const Prediction& leader) { return !leader.doubt.empty(); };
-  if (leading.empty()) {
+  const Prediction *sound = search_.best(false), *doubted = search_.best(true);
+  const auto gain = [&](const Prediction* best) {
+    return best != nullptr ? best->individual.fitness.value_or(0) - usual_fitness_ : -HUGE_VAL;
+  };
+  if (doubted != nullptr && gain(sound) < kLeastSoundGain * gain(doubted)) {
+    give_up("at its best point, " + doubted->doubt);
+  } else if (sound == nullptr) {
     give_up("no point ends ok in it");
-  } else if (2 * std::ranges::count_if(leading, doubted) > std::ssize(leading)) {
-    give_up("at its best points, " + std::ranges::find_if(leading, doubted)->doubt);
   } else {
-    leaders_ = points_of(leading);
+    leaders_ = points_of(search_.leaders(session.info.population, kFirstLeadersApart));
     if (session.on_note) {
       session.on_note(fmt::format(
           "Screening: the best of {} points has a predicted fitness of {:.4g}. Spiking runs begin.",
-          search_.size(), leading[0].individual.fitness.value_or(0)));
+          search_.size(), sound->individual.fitness.value_or(0)));
     }
   }
 }
@@ -95,7 +100,7 @@ std::optional<std::string> Screening::how_it_misled(std::span<const Comparison> 
     return fmt::format(
         "its leaders reach a fitness of {:.4g}, below the {:.4g} that it predicts for a random "
         "point",
-        *best_fitness_, usual_fitness_.value_or(0));
+        *best_fitness_, usual_fitness_);
   }
   return std::nullopt;
 }

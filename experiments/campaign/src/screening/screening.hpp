@@ -32,7 +32,7 @@ class Screening {
   const Session& session_;
   EngineGap gap_;
   MeanFieldSearch search_;
-  std::optional<double> usual_fitness_;  ///< Predicted for a point drawn at random.
+  double usual_fitness_ = 0;  ///< Predicted for a point drawn at random.
   std::vector<NamedNumbers> leaders_;
   std::optional<double> best_fitness_;
   int generations_ = 0, last_better_ = 0;
