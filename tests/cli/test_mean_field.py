@@ -176,6 +176,31 @@ def test_settled_json_starts_where_the_mean_field_ended(run, espalier, tmp_path)
     assert final_pairs(predicted) == pytest.approx(final_pairs(grown), rel=0.1)
 
 
+@pytest.mark.parametrize("rewiring", [True, False])
+def test_settled_json_keeps_the_wiring_that_made_up_for_a_lesion(run, rewiring):
+    spec = dense(scale=0.5, seconds=30)
+    spec["network"]["populations"]["E"]["elements"]["axon"] = {"growth_rate": 0, "z": 900}
+    spec["network"]["defaults"]["element"]["tau_vacant"] = 0
+    spec["network"]["rewiring"]["synapses"]["excitatory"]["pre"] = "axon"
+    spec["protocol"] = [
+        {"at_s": 1, "lesion": {"population": "E", "fraction": 0.5}},
+        {"at_s": 29, "rewiring": rewiring},
+    ]
+    predicted = run(spec)
+    started = run(predicted / "settled.json", "spiking", "--set", "seconds=3.5")
+    assert final_pairs(started) == pytest.approx(final_pairs(predicted), rel=0.05)
+
+
+def test_it_warns_of_sources_that_fire_like_clocks(run):
+    spec = dense()
+    spec["network"]["populations"]["I"]["params"] = {"I_e": 1.01}
+    spec["network"]["populations"]["I"]["elements"] = {}
+    spec["network"]["inputs"][0]["to"] = "E"
+    spec["network"]["connections"][0]["to"] = "E"
+    spec["network"]["rewiring"]["synapses"]["excitatory"]["pairs"][0]["to"] = "E"
+    assert any("inputs are regular" in warning for warning in summary(run(spec))["warnings"])
+
+
 @pytest.mark.parametrize(
     "curve", [{"curve": "gaussian", "eta_hz": -6}, {"curve": "sigmoid", "psi_hz": 4}]
 )
@@ -259,6 +284,11 @@ def test_what_it_cannot_represent_is_refused_by_name(
     ("path", "value", "words"),
     [
         ((*TYPE, "weight"), 3, "synapses are strong"),
+        (
+            ("network", "inputs", 0, "weight"),
+            {"uniform": {"min": 0.03, "max": 0.17}},
+            "weights and in-degrees",
+        ),
         (("network", "rewiring", "interval_ms"), 3000, "overcorrect"),
         (("network", "connections", 0, "indegree"), 2000, "likely to synchronize"),
         (

@@ -55,8 +55,8 @@ def test_spiking_runs_go_to_the_leaders_and_only_they_can_win(espalier, tmp_path
     assert said["screening"]["differences"]["fitness"] == pytest.approx(sum(gaps) / len(gaps))
 
     before = table(out)
-    espalier("run", "spec.json", "--out", "out", "--generations", 17)
-    assert table(out).startswith(before) and summary(out)["generations"] == 17
+    espalier("run", "spec.json", "--out", "out", "--generations", 16)  # The default budget.
+    assert table(out).startswith(before) and summary(out)["generations"] == 16
 
 
 @pytest.mark.parametrize("kill_after", [100, 560])

@@ -122,7 +122,7 @@ int validate_folder(const Arguments& arguments) {
       (text + ":\n" + spread_table(rows) + network_lines(rows) + failure_lines(rows)).c_str(),
       stdout);
   experiments::write_validation(file, rows);
-  experiments::write_validation_summary(summary, point, rows);
+  experiments::write_validation_summary(summary, point, rows, spec.engine());
   for (const auto& warning : rows.front().diagnosis.warnings)
     print_warning("in the first run, " + warning);
   std::printf("Each run is in %s, and the means in %s\n", file.c_str(), summary.c_str());

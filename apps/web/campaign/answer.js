@@ -25,7 +25,14 @@ export function meanAndSpread({ mean, sd, runs }, unit) {
 export function campaignFacts(campaign) {
   const { method, seed, generations, generations_done: done, evaluations, engine } = campaign;
   const progress = `${formatNumber(done)} of ${counted(generations, "generation")}`;
-  const facts = [method, progress, counted(evaluations, "evaluation"), `seed ${seed}`];
+  const screened = campaign.screening?.generations ?? 0;
+  const proposers = [screened > 0 && "screening", (!screened || screened < done) && method];
+  const facts = [
+    proposers.filter(Boolean).join(" and "),
+    progress,
+    counted(evaluations, "evaluation"),
+    `seed ${seed}`,
+  ];
   return [...facts, ...(engine === "mean_field" ? [PREDICTED] : [])].join(" · ");
 }
 

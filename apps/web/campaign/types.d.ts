@@ -60,6 +60,7 @@ export interface Campaign {
   model: string;
   engine: Simulation["engine"];
   screening?: {
+    generations: number;
     misled: boolean;
     text: string;
     compared: number;

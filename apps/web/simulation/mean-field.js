@@ -26,7 +26,8 @@ export function dynamicsCard(meanField) {
     el(
       "p",
       {},
-      badge(stable ? "stable" : "unstable", !reliable ? "plain" : stable ? "good" : "bad"),
+      stable !== null &&
+        badge(stable ? "stable" : "unstable", !reliable ? "plain" : stable ? "good" : "bad"),
       !reliable && " ",
       !reliable && badge("unreliable", "bad"),
     ),

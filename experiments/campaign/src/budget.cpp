@@ -45,7 +45,7 @@ void Budget::end_generation(std::span<const Individual> individuals, bool exhaus
 void Budget::end_screened_generation(std::span<const Individual> individuals, bool ends_search) {
   ++screened_generations_;
   end_generation(individuals, false);
-  if (!spent() && ends_search) stop_reason_ = "screened";
+  if (!spent() && ends_search) stop_reason_ = kScreened;
 }
 
 std::pair<std::size_t, const char*> Budget::tightest() const {

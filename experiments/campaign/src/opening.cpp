@@ -135,12 +135,13 @@ void set_generations(const Spec& spec, results::Store& store, const CampaignOpti
     give_note(options,
               fmt::format("The campaign already has {} generations, and keeps them all.", begun));
   }
-  if (generations != state.generations) {
+  const bool screened = summary_says_screened(state.summary);
+  if (generations != state.generations || (screened && written)) {
     store.reopen(generations);
   } else if (state.finished) {
     give_note(options, fmt::format("The campaign is already finished. To extend it, give "
                                    "--generations with more than {}.",
-                                   generations));
+                                   screened ? state.generations_done : generations));
     return;
   }
   give_note(options,

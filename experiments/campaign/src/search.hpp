@@ -19,6 +19,9 @@ struct Session {
   const optimizers::Method& method() const { return *optimizers::find_method(info.method); }
 };
 
+/// The stop reason of a search that screening has ended before its default budget.
+inline constexpr const char* kScreened = "screened";
+
 /// What became of a campaign's screening.
 struct ScreeningResult {
   int generations = 0;  ///< Those whose points the mean field chose.

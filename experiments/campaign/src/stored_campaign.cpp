@@ -175,8 +175,8 @@ void write_validation(const std::filesystem::path& file,
 }
 
 void write_validation_summary(const std::filesystem::path& file, const NamedNumbers& point,
-                              const std::vector<results::Evaluation>& rows) {
-  results::write_atomically(file, campaign::validation_text(point, rows));
+                              const std::vector<results::Evaluation>& rows, Engine engine) {
+  results::write_atomically(file, campaign::validation_text(point, rows, engine));
 }
 
 std::optional<Spread> spread_of(std::vector<double> values) {

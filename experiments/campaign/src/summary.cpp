@@ -225,9 +225,17 @@ std::string summary_text(const Session& session, const Ending& ending) {
   return summary_dump(summary);
 }
 
-std::string validation_text(const NamedNumbers& point, const std::vector<Evaluation>& rows) {
-  return summary_dump(
-      {{"format", 1}, {"variables", named_json(point)}, {"validated", validated_json(rows)}});
+std::string validation_text(const NamedNumbers& point, const std::vector<Evaluation>& rows,
+                            Engine engine) {
+  SummaryJson text{
+      {"format", 1}, {"variables", named_json(point)}, {"validated", validated_json(rows)}};
+  if (engine != Engine::spiking && !rows.empty())
+    text.update({{"engine", to_string(engine)}, {"warnings", rows[0].diagnosis.warnings}});
+  return summary_dump(text);
+}
+
+bool summary_says_screened(const std::string& summary) {
+  return !summary.empty() && SummaryJson::parse(summary).value("stop_reason", "") == kScreened;
 }
 
 bool summary_says_failed(const std::string& summary) {

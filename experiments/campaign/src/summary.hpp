@@ -20,10 +20,12 @@ struct Ending {
 std::string summary_text(const Session& session, const Ending& ending);
 
 /// The text of robustness.json.
-std::string validation_text(const NamedNumbers& point, const std::vector<Evaluation>& rows);
+std::string validation_text(const NamedNumbers& point, const std::vector<Evaluation>& rows,
+                            Engine engine);
 
 /// `best.variables`, if it has them.
 std::optional<NamedNumbers> best_in_summary(const std::string& summary);
+bool summary_says_screened(const std::string& summary);
 bool summary_says_failed(const std::string& summary);
 /// 0 for an empty text.
 double wall_s_in_summary(const std::string& summary);

@@ -118,11 +118,15 @@ std::string ending_line(const StoredSummary& summary) {
     others += fmt::format("{}{} {}", others.empty() ? " (" : ", ", entry.value().get<std::size_t>(),
                           entry.key());
   }
+  std::string proposers = summary.at("method");
+  if (const int screened =
+          summary.value("screening", StoredSummary::object()).value("generations", 0))
+    proposers = screened == summary.at("generations") ? "screening" : "screening and " + proposers;
   const auto reason = reasons.find(summary.value("stop_reason", ""));
-  return fmt::format(
-      "{} evaluations{} in {} generations of {}{}", summary.at("evaluations").get<std::size_t>(),
-      others.empty() ? "" : others + ")", summary.at("generations").get<int>(),
-      summary.at("method").get<std::string>(), reason == reasons.end() ? "" : reason->second);
+  return fmt::format("{} evaluations{} in {} generations of {}{}",
+                     summary.at("evaluations").get<std::size_t>(),
+                     others.empty() ? "" : others + ")", summary.at("generations").get<int>(),
+                     proposers, reason == reasons.end() ? "" : reason->second);
 }
 
 }  // namespace

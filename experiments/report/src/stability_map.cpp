@@ -62,25 +62,25 @@ results::PageJson axis_json(const MapAxis& axis, const Units& units, const Varia
 }
 
 results::PageJson cell_json(const Spec& spec, const Variables& point) {
-  const auto ended = [](std::string_view state, const std::string& text) {
-    return results::PageJson{{"state", state}, {"reliable", true}, {"text", text}};
+  const auto ended = [](std::string_view state, const std::string& text, bool reliable) {
+    return results::PageJson{{"state", state}, {"reliable", reliable}, {"text", text}};
   };
   try {
     ScenarioRun run(spec.scenario(point), spec.seed());
     const RunOutcome outcome = run.finish();
+    const bool reliable = simulating::is_reliable(outcome.warnings);
     if (outcome.status != RunStatus::ok)
-      return ended(outcome.status == RunStatus::runaway ? "runaway" : "failed", outcome.reason);
+      return ended(outcome.status == RunStatus::runaway ? "runaway" : "failed", outcome.reason,
+                   reliable);
     const auto dynamics = simulating::growth_dynamics(run);
     const auto verdict = run.stability().verdict;
-    auto cell =
-        ended(!dynamics.stable                      ? "unstable"
-              : verdict == fitness::Verdict::steady ? "stable"
-                                                    : "not steady",
-              fmt::format("{} The run's verdict is {}.", dynamics.text, to_string(verdict)));
-    cell["reliable"] = simulating::is_reliable(outcome.warnings);
-    return cell;
+    return ended(!dynamics.stable                      ? "unstable"
+                 : verdict == fitness::Verdict::steady ? "stable"
+                                                       : "not steady",
+                 fmt::format("{} The run's verdict is {}.", dynamics.text, to_string(verdict)),
+                 reliable);
   } catch (const InvalidPoint& fault) {
-    return ended("failed", fault.what());
+    return ended("failed", fault.what(), true);
   }
 }
 
@@ -95,8 +95,11 @@ results::PageJson stability_maps(const Spec& spec, const Variables& point,
     throw BadInput("--map: nothing grows here; it needs a network with `rewiring`");
   Variables values = point;
   values.insert(spec.variables().begin(), spec.variables().end());
-  const Spec mean_field = Spec::parse(spec.to_json({.variables = point}), spec.folder(),
-                                      {.engine = Engine::mean_field}, "the run's spec");
+  // A map needs no score, and the mean field may not have the spec's measures.
+  auto keys = results::PageJson::parse(spec.to_json({.variables = point}));
+  keys.erase("fitness");
+  const Spec mean_field =
+      Spec::parse(keys.dump(1), spec.folder(), {.engine = Engine::mean_field}, "the run's spec");
   const Units units(spec);
   std::vector<MapAxis> axes;
   for (const auto& variable : variables) {

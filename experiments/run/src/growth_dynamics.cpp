@@ -63,7 +63,8 @@ std::string dynamics_in_words(const GrowthDynamics& dynamics) {
                                : "at the final state",
         span_text(*dynamics.doubling_s), swing, names);
   }
-  if (!dynamics.settling_s) return "At the final state, no rate moves any synapse.";
+  if (!dynamics.settling_s)
+    return "At the final state, growth does not act on the rates, so it has no eigenvalues.";
   return fmt::format(
       "Growth is stable at the final state: the slowest deviation, chiefly of {}, falls to 5% in "
       "{}{}.{}",
@@ -139,7 +140,7 @@ nlohmann::ordered_json mean_field_json(const simulator::Network& network,
   using Json = nlohmann::ordered_json;
   const auto or_null = [](std::optional<double> number) { return number ? Json(*number) : Json(); };
   Json json{{"reliable", is_reliable(warnings)},
-            {"stable", dynamics.text.empty() ? Json() : Json(dynamics.stable)},
+            {"stable", dynamics.settling_s || dynamics.doubling_s ? Json(dynamics.stable) : Json()},
             {"unstable_at_s", or_null(dynamics.unstable_at_s)},
             {"settling_s", or_null(dynamics.settling_s)},
             {"doubling_s", or_null(dynamics.doubling_s)},

@@ -13,18 +13,10 @@ namespace {
 
 // docs/mean-field.md gives the errors at these limits.
 constexpr double kMostJumpOverGap = 0.15, kMostJumpOverSigma = 0.6, kMostSharedInput = 0.8;
-constexpr double kMostFilterOverTau = 0.5, kMostSpreadEffect = 0.15, kLeastGrownInputs = 10;
-constexpr double kMostOwnGain = 1.6;
+constexpr double kMostFilterOverTau = 0.5, kMostSpreadEffect = 0.3, kLeastGrownInputs = 10;
+constexpr double kMostOwnGain = 1.6, kLeastCv = 0.2, kMostRegularInput = 0.3;
 /// Below this, a rate's error does not matter.
 constexpr double kSilentHz = 0.01;
-
-/// Of the potential, per second: the second or third moment of its jumps.
-double jump_moment(const Moments& input_hz, const FreePotential& free, std::size_t order) {
-  double sum = 0;
-  for (std::size_t r = 0; r < 2; ++r)
-    sum += input_hz.at(r, order) * std::pow(free.mv_per_weight[r], order);
-  return sum;
-}
 
 bool weights_differ(const Network& network, std::size_t type) {
   const Value& weight = network.rewiring.value().types[type].weight;
@@ -93,16 +85,14 @@ void Assumptions::note(Kind kind, double severity, const auto& make_text) {
 void Assumptions::watch(const MeanState& state, double time_s) {
   const RateModel& model = state.model;
   const auto inputs = model.inputs_hz(state.rates_hz);
-  std::vector<FreePotential> potentials;
-  for (std::size_t p = 0; p < inputs.size(); ++p) {
-    const MeanNeuron& neuron = model.neurons[p];
-    potentials.push_back(free_potential(neuron.membrane, inputs[p], neuron.currents, model.dt_ms));
+  const auto potentials = model.potentials(inputs);
+  std::vector<double> shared_power(inputs.size()), regular_power(inputs.size());
+  for (const auto& [from, to, synapses, weights] : model.couplings) {
+    const double power = state.rates_hz[from] * jump_moment(weights, potentials[to], 2);
+    // Two neurons share a source with the chance of in-degree over sources.
+    shared_power[to] += power * synapses / std::max(1.0, state.wiring.living(from));
+    if (state.squared_cvs[from] < kLeastCv * kLeastCv) regular_power[to] += power;
   }
-  // Two neurons share a source with the chance of in-degree over sources.
-  std::vector<double> shared_power(inputs.size());
-  for (const auto& [from, to, synapses, weights] : model.couplings)
-    shared_power[to] += state.rates_hz[from] * jump_moment(weights, potentials[to], 2) * synapses /
-                        std::max(1.0, state.wiring.living(from));
 
   for (std::size_t p = 0; p < inputs.size(); ++p) {
     const FreePotential& free = potentials[p];
@@ -140,6 +130,13 @@ void Assumptions::watch(const MeanState& state, double time_s) {
           "membrane's {:.2g} ms",
           time_s, name, free.filter_ms, free.tau_ms);
     });
+    note(regular, noise_matters ? regular_power[p] / power / kMostRegularInput : 0, [&] {
+      return fmt::format(
+          "inputs are regular. At {:g} s, {:.0f}% of the noise in {} is from neurons that fire "
+          "like "
+          "clocks, and not at random",
+          time_s, 100 * regular_power[p] / power, name);
+    });
     const auto& population = state.network.populations[p];
     note(alike, !population.elements.empty() && model.neurons[p].injected_pa.size() > 1 ? 2 : 0,
          [&] {
@@ -174,11 +171,11 @@ void Assumptions::note_unsettled(double time_s) {
 }
 
 void Assumptions::watch_last_state(const MeanState& state) {
-  const auto inputs = state.model.inputs_hz(state.rates_hz);
-  std::vector<double> grown(inputs.size());
+  const auto unlikeness = unlikeness_of(state);
+  std::vector<double> grown(unlikeness.size());
   for (const auto& coupling : std::span(state.model.couplings).subspan(state.fixed_couplings))
     grown[coupling.to] += coupling.synapses;
-  for (std::size_t p = 0; p < inputs.size(); ++p) {
+  for (std::size_t p = 0; p < grown.size(); ++p) {
     const Population& population = state.network.populations[p];
     note(whole, grown[p] > 0.01 ? kLeastGrownInputs / grown[p] : 0, [&] {
       return fmt::format("synapses are few. A neuron of {} has grown only {:.2g}", population.name,
@@ -192,22 +189,15 @@ void Assumptions::watch_last_state(const MeanState& state) {
           "often",
           population.name, state.own_gains[p]);
     });
-    for (const auto& parameter : population.params) {
-      if (std::holds_alternative<double>(parameter.second)) continue;
-      MeanNeuron neuron = state.model.neurons[p];
-      double mean_hz = 0;
-      for (const double sds : {-1, 1}) {
-        neuron.membrane = membrane_of(population, parameter.first, sds);
-        mean_hz += state.model.response_hz(neuron, inputs[p]) / 2;
-      }
-      const double effect = std::abs(mean_hz - state.rates_hz[p]) / (state.rates_hz[p] + kSilentHz);
-      note(alike, effect / kMostSpreadEffect, [&] {
-        return fmt::format(
-            "neurons differ. It gives all of {} the mean {}, whose spread would change their rate "
-            "from {:.3g} to about {:.3g} Hz",
-            population.name, parameter.first, state.rates_hz[p], mean_hz);
-      });
-    }
+    const Unlikeness& unlike = unlikeness[p];
+    const double effect = std::min(std::abs(unlike.own_change_hz), std::abs(unlike.change_hz));
+    note(alike, effect / (state.rates_hz[p] + 10 * kSilentHz) / kMostSpreadEffect, [&] {
+      return fmt::format(
+          "neurons differ. It gives all of {} the mean {}, whose spread would change their rate "
+          "from {:.3g} to roughly {:.2g} Hz",
+          population.name, unlike.cause, state.rates_hz[p],
+          std::max(0.0, state.rates_hz[p] + unlike.change_hz));
+    });
   }
 }
 

@@ -280,6 +280,8 @@ std::vector<GrowthMode> MeanField::growth_modes() const {
   return growth_modes_of(engine_->present());
 }
 
-ReachedWiring MeanField::wiring() const { return engine_->present().wiring.reached(network()); }
+ReachedWiring MeanField::wiring() const {
+  return engine_->present().wiring.reached(network(), engine_->state.rewiring_on);
+}
 
 }  // namespace espalier::simulator

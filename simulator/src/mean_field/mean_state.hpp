@@ -28,6 +28,15 @@ struct MeanState {
 /// See MeanField::growth_modes().
 std::vector<GrowthMode> growth_modes_of(const MeanState& state);
 
+/// How a population's mean rate would change if its neurons were not taken to be alike.
+struct Unlikeness {
+  std::string cause;         ///< The chief one within the population.
+  double own_change_hz = 0;  ///< By that alone, with all inputs held.
+  double change_hz = 0;      ///< By all causes, once the network has responded.
+};
+
+std::vector<Unlikeness> unlikeness_of(const MeanState& state);
+
 /// Keeps, for each assumption of the mean field, the moment at which it failed worst.
 class Assumptions {
  public:
@@ -46,6 +55,7 @@ class Assumptions {
     few,
     shared,
     slow,
+    regular,
     alike,
     overcorrected,
     whole,

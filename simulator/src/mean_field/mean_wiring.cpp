@@ -134,12 +134,13 @@ void MeanWiring::add_type(const Network& network, std::size_t index) {
         places[{start.from, start.to}],
         listed != nullptr ? like_listed(*listed, &Listed::Entry::weight) : start.weight,
         listed != nullptr ? like_listed(*listed, &Listed::Entry::delay_ms) : start.delay_ms,
+        start.delay_ms_per_mm,
         start.inhibitory_share,
         weights_of(start),
         count};
     add_synapses(type, type.pairs[cohort.pair], count);
     if (cohort.weight != rules.weight || cohort.delay_ms != rules.delay_ms ||
-        cohort.negated_share > 0)
+        cohort.delay_ms_per_mm != rules.delay_ms_per_mm || cohort.negated_share > 0)
       type.cohorts.push_back(cohort);
   }
 }
@@ -168,7 +169,8 @@ void MeanWiring::change(const Network& before, const Network& after) {
     for (const auto& cohort : type.cohorts) in_cohorts[cohort.pair] += cohort.synapses;
     for (std::size_t i = 0; i < type.pairs.size(); ++i) {
       if (const double count = type.pairs[i].synapses - in_cohorts[i]; count > 0)
-        type.cohorts.push_back({i, was.weight, was.delay_ms, 0, old_weights, count});
+        type.cohorts.push_back(
+            {i, was.weight, was.delay_ms, was.delay_ms_per_mm, 0, old_weights, count});
     }
   }
 }
@@ -354,8 +356,15 @@ void MeanWiring::describe(Sample& sample) const {
   }
 }
 
-ReachedWiring MeanWiring::reached(const Network& network) const {
+ReachedWiring MeanWiring::reached(const Network& network, bool rewiring_on) const {
   ReachedWiring wiring;
+  for (const auto& neurons : populations_) {
+    auto& vacant = wiring.vacant.emplace_back();
+    for (std::size_t e = 0; e < neurons.z.size(); ++e)
+      vacant.push_back(
+          std::max(0.0, neurons.z[e] - neurons.bound[e] / std::max(1.0, neurons.living)));
+  }
+  const auto alive_share = [&](std::size_t p) { return living(p) / network.populations[p].size; };
   for (std::size_t t = 0; t < types_.size(); ++t) {
     const SynapseType& rules = network.rewiring.value().types[t];
     const Type& type = types_[t];
@@ -364,7 +373,15 @@ ReachedWiring MeanWiring::reached(const Network& network) const {
       if (cohort.synapses < 0.5) return;
       // Equal in-degrees need less correcting than drawn ones, but small ones would be rounded off.
       constexpr double kLeastEqual = 50;
-      const double indegree = cohort.synapses / living(pair.to);
+      // A lesion will take its share of these again. Either the first rewiring makes that up, for
+      // which the living need axons, or more must be drawn.
+      const double indegree =
+          cohort.synapses / living(pair.to) / (rewiring_on ? 1 : alive_share(pair.from));
+      if (const auto axon = type.elements[kAxons][pair.from]; axon && rewiring_on) {
+        double& vacant = wiring.vacant[pair.from][*axon];
+        vacant += cohort.synapses / living(pair.from) *
+                  (1 - alive_share(pair.from) / alive_share(pair.to));
+      }
       const double total = indegree * network.populations[pair.to].size;
       wiring.connections.push_back(
           {.from = pair.from,
@@ -377,7 +394,7 @@ ReachedWiring MeanWiring::reached(const Network& network) const {
            .autapses = rules.autapses,
            .multapses = rules.multapses,
            .prunable_as = t,
-           .delay_ms_per_mm = rules.delay_ms_per_mm,
+           .delay_ms_per_mm = cohort.delay_ms_per_mm,
            .inhibitory_share = cohort.negated_share});
     };
     std::vector<double> in_cohorts(type.pairs.size());
@@ -386,14 +403,16 @@ ReachedWiring MeanWiring::reached(const Network& network) const {
       connect(cohort);
     }
     for (std::size_t i = 0; i < type.pairs.size(); ++i)
-      connect({i, rules.weight, rules.delay_ms, 0, {}, type.pairs[i].synapses - in_cohorts[i]});
+      connect({i,
+               rules.weight,
+               rules.delay_ms,
+               rules.delay_ms_per_mm,
+               0,
+               {},
+               type.pairs[i].synapses - in_cohorts[i]});
   }
-  for (const auto& neurons : populations_) {
-    auto& vacant = wiring.vacant.emplace_back();
-    for (std::size_t e = 0; e < neurons.z.size(); ++e)
-      vacant.push_back(
-          std::max(0.0, neurons.z[e] - neurons.bound[e] / std::max(1.0, neurons.living)));
-  }
+  for (auto& elements : wiring.vacant)
+    for (double& vacant : elements) vacant = std::max(0.0, vacant);
   return wiring;
 }
 

@@ -30,7 +30,7 @@ class MeanWiring {
   std::vector<Moments> own_corrections(const Network& network, const std::vector<double>& rates_hz,
                                        const std::vector<double>& traces_hz) const;
   void describe(Sample& sample) const;
-  ReachedWiring reached(const Network& network) const;
+  ReachedWiring reached(const Network& network, bool rewiring_on) const;
 
  private:
   struct Neurons {
@@ -46,7 +46,7 @@ class MeanWiring {
   struct Cohort {
     std::size_t pair = 0;
     Value weight, delay_ms;
-    double negated_share = 0;
+    double delay_ms_per_mm = 0, negated_share = 0;
     Moments weights;
     double synapses = 0;
   };

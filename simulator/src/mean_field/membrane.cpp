@@ -165,6 +165,13 @@ FreePotential free_potential(const Membrane& membrane, const Moments& input_hz,
   return free;
 }
 
+double jump_moment(const Moments& weights, const FreePotential& free, std::size_t order) {
+  double sum = 0;
+  for (std::size_t r = 0; r < 2; ++r)
+    sum += weights.at(r, order) * std::pow(free.mv_per_weight[r], order);
+  return sum;
+}
+
 double firing_rate_hz(const Membrane& membrane, const FreePotential& potential, double dt_ms) {
   static const SiegertIntegral integral;
   const auto [reset, threshold] = scaled_bounds(membrane, potential);

@@ -59,6 +59,9 @@ struct FreePotential {
 FreePotential free_potential(const Membrane& membrane, const Moments& input_hz,
                              const Currents& currents, double dt_ms);
 
+/// The same moment of the jumps' sizes, at both receptors together.
+double jump_moment(const Moments& weights, const FreePotential& free, std::size_t order);
+
 /// Siegert's formula, with Fourcaud and Brunel's (2002) shift of threshold and reset.
 double firing_rate_hz(const Membrane& membrane, const FreePotential& potential, double dt_ms);
 

@@ -70,6 +70,13 @@ std::vector<Moments> RateModel::inputs_hz(const std::vector<double>& rates_hz) c
   return inputs;
 }
 
+std::vector<FreePotential> RateModel::potentials(const std::vector<Moments>& inputs) const {
+  std::vector<FreePotential> all(neurons.size());
+  for (std::size_t p = 0; p < all.size(); ++p)
+    all[p] = potential_with(neurons[p], inputs[p], 0, dt_ms);
+  return all;
+}
+
 double RateModel::response_hz(const MeanNeuron& neuron, const Moments& input_hz) const {
   double rate_hz = 0;
   for (const auto& [current_pa, share] : neuron.injected_pa) {

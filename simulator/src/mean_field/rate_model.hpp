@@ -33,6 +33,8 @@ struct RateModel {
   std::vector<Coupling> couplings;
 
   std::vector<Moments> inputs_hz(const std::vector<double>& rates_hz) const;
+  /// Without the protocol's currents.
+  std::vector<FreePotential> potentials(const std::vector<Moments>& inputs) const;
   double response_hz(const MeanNeuron& neuron, const Moments& input_hz) const;
   /// The rates that these rates would cause.
   std::vector<double> responses_hz(const std::vector<double>& rates_hz) const;

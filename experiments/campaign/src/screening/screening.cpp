@@ -139,7 +139,8 @@ std::vector<NamedNumbers> Screening::warm_start() const {
 bool Screening::ends_search() const {
   return !guides() && misled_.empty() && !session_.info.pareto &&
          !session_.spec.optimizer().settings.generations &&
-         session_.generations == session_.info.first_generations;
+         session_.generations == session_.info.first_generations &&
+         session_.cache.generations_done() <= generations_;
 }
 
 ScreeningResult Screening::result() const {

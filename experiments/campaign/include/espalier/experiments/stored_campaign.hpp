@@ -50,7 +50,8 @@ void write_validation(const std::filesystem::path& file,
 
 /// As JSON, with `variables` and `validated` as in a summary's `best`.
 void write_validation_summary(const std::filesystem::path& file, const NamedNumbers& point,
-                              const std::vector<results::Evaluation>& rows);
+                              const std::vector<results::Evaluation>& rows,
+                              Engine engine = Engine::spiking);
 
 struct Spread {
   double mean = 0;
