@@ -117,7 +117,13 @@ GrowthDynamics growth_dynamics(const ScenarioRun& run) {
                       verdict == Verdict::oscillating;
   GrowthDynamics dynamics;
   if (run.status() == RunStatus::ok) dynamics = present_dynamics(*run.mean_field());
-  if (moving && dynamics.stable) {
+  const auto far_off = [](const PopulationOutcome& one) {
+    return one.target_hz && std::abs(one.spike_rate_hz - *one.target_hz) > *one.target_hz / 4;
+  };
+  // One that only drifts the last of the way to its targets has overcome any swing.
+  const bool arriving = run.status() == RunStatus::ok && verdict == Verdict::drifting &&
+                        std::ranges::none_of(run.outcome().populations, far_off);
+  if (moving && !arriving && dynamics.stable) {
     if (auto swing = strongest_growing_swing(run)) {
       swing->modes = std::move(dynamics.modes);
       dynamics = std::move(*swing);
