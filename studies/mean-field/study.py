@@ -38,7 +38,7 @@ def draw(axes: Any, title: str, spiking: Result, predicted: Result) -> None:
     rates.set(xlabel="time (s)", ylabel="rate (Hz)", ylim=(0, None))
     synapses.set(xlabel="time (s)", ylabel="grown synapses onto a neuron", ylim=(0, None))
     rates.set_title(f"{title}: spikes, and the mean field (dashed)", fontsize="medium")
-    rates.legend(ncol=4, frameon=False, fontsize="x-small", loc="upper right")
+    rates.legend(ncol=4, frameon=False, fontsize="x-small")
 
 
 def main() -> None:

@@ -69,7 +69,9 @@ function measuresCard(campaign, { costs = {}, measures = {} }, remark) {
     .filter(({ name }) => Object.hasOwn(measures, name))
     .map(({ name, unit, target }) => [
       name,
-      ...[measures[name], target, costs[name]].map((value) => withUnit(value, unit)),
+      withUnit(measures[name], unit),
+      // The unit stands once in a row, or a long one would not fit the card.
+      ...[target, costs[name]].map((value) => withUnit(value, "")),
     ]);
   if (!rows.length) return null;
   return card("Measures", table(["Objective", "Measured", "Target", "Cost"], rows), note(remark));
