@@ -123,6 +123,8 @@ def test_ctrl_c_from_another_python_thread_stops_endless_work(growing, work):
     """The timer can only fire if the work has released the GIL."""
     growing["variables"]["seconds"] = 1e6
     growing["record"] = {"interval_s": 100}
+    # A shell starts background jobs with Ctrl-C ignored, and the work would then never end.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         work(growing)
