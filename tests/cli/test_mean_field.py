@@ -345,3 +345,8 @@ def test_the_report_maps_where_growth_is_stable(run, espalier):
         assert said["mean_field"]["stable"] == (state == "stable")
     assert "give the flag twice" in espalier("report", out, "--map", "g", status=2).stderr
     assert '"nu_i"' in espalier("report", out, "--map", "g", "--map", "nu_j", status=2).stderr
+
+
+def test_the_fast_growth_of_dense_wiring_is_not_taken_for_a_slip_of_units(espalier, tmp_path):
+    assert "elements a second" not in espalier("check", save(tmp_path, dense())).stderr
+    assert "elements a second" in espalier("check", "network.json", "--set", "nu_e=200").stderr

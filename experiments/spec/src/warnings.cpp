@@ -21,11 +21,14 @@ void warn_of_calcium(const Field& field, double target_hz) {
                   field.shown(target_hz), 100 * target_hz));
 }
 
-// Weak synapses come in hundreds, and so must grow faster.
+// Weak synapses in a large network come in hundreds, and so must grow faster.
 bool grows_weak_synapses(const simulator::Population& population,
                          const simulator::Network& network) {
-  constexpr double kWeakMv = 1;
-  return network.rewiring && std::ranges::all_of(network.rewiring->types, [&](const auto& type) {
+  constexpr double kWeakMv = 1, kLargeNeurons = 1000;
+  double neurons = 0;
+  for (const auto& each : network.populations) neurons += each.size;
+  return neurons >= kLargeNeurons && network.rewiring &&
+         std::ranges::all_of(network.rewiring->types, [&](const auto& type) {
            return simulator::jump_mv(population, type.weight).value_or(kWeakMv) < kWeakMv;
          });
 }
