@@ -48,7 +48,7 @@ std::vector<double> drawn_by_preference(const auto& pairs, std::vector<double> a
     if (possible <= 1e-7 * all) break;
     span = step == 0 ? 0.2 / fastest : 1.4 * span;
     for (std::size_t i = 0; i < pairs.size(); ++i) {
-      const auto& [from, to, preference, synapses] = pairs[i];
+      const std::size_t from = pairs[i].from, to = pairs[i].to;
       if (flows[i] <= 0) continue;
       const double count = flows[i] / (1 / span + std::max(leaving[from], arriving[to]));
       axons[from] = std::max(0.0, axons[from] - count);
