@@ -22,21 +22,20 @@ void warn_of_calcium(const Field& field, double target_hz) {
 }
 
 // Weak synapses in a large network come in hundreds, and so must grow faster.
-bool grows_weak_synapses(const simulator::Population& population,
-                         const simulator::Network& network) {
+bool grows_weak_synapses(const simulator::Population& population, const NetworkDraft& draft) {
   constexpr double kWeakMv = 1, kLargeNeurons = 1000;
-  double neurons = 0;
-  for (const auto& each : network.populations) neurons += each.size;
-  return neurons >= kLargeNeurons && network.rewiring &&
-         std::ranges::all_of(network.rewiring->types, [&](const auto& type) {
+  const auto& rewiring = draft.network.rewiring;
+  return draft.neurons() >= kLargeNeurons && rewiring &&
+         std::ranges::all_of(rewiring->types, [&](const auto& type) {
            return simulator::jump_mv(population, type.weight).value_or(kWeakMv) < kWeakMv;
          });
 }
 
 void warn_of_element(const Field& field, const simulator::Element& element,
-                     const simulator::Population& population, const simulator::Network& network) {
+                     const simulator::Population& population, const NetworkDraft& draft) {
+  const auto& network = draft.network;
   if (std::abs(element.growth_per_ms) >=
-      kSuspectGrowthPerMs * (grows_weak_synapses(population, network) ? 20 : 1)) {
+      kSuspectGrowthPerMs * (grows_weak_synapses(population, draft) ? 20 : 1)) {
     field["growth_rate"].warn(fmt::format(
         "{} looks like elements a second, but this is in elements a ms; did you mean {:g}?",
         field["growth_rate"].shown(element.growth_per_ms), element.growth_per_ms / 1000));
@@ -133,7 +132,7 @@ void warn_of_likely_mistakes(const Field& root, const NetworkDraft& draft,
     warn_of_calcium(field["target_hz"], population.target_hz.value_or(0));
     for (const auto& element : elements) {
       warn_of_element(field["elements"][element.name].over(root["network"]["defaults"]["element"]),
-                      element, population, draft.network);
+                      element, population, draft);
     }
     const auto meant_to_grow = [](const auto& element) { return element.growth_per_ms != 0; };
     if (!driven[i] && std::any_of(elements.begin(), elements.end(), meant_to_grow) &&
