@@ -6,7 +6,7 @@ import re
 import textwrap
 from typing import Any
 
-Json = dict[str, Any]
+from grammar import Json
 
 # Each call: its table, and where its keys go. `*` is a name that the call takes, and `+` a list.
 CALLS = {

@@ -21,7 +21,7 @@ namespace espalier {
 
 /// How a value is written, where its member's type does not say. The part's own reader reads it.
 struct Form {
-  std::string_view name;  ///< One of the forms in scripts/generate.py, or another table's name.
+  std::string_view name;  ///< One of the forms in scripts/spec_schema.py, or another table's name.
   enum class Many { no, list, named, maybe } many = Many::no;
 };
 
