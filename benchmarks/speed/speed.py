@@ -1,4 +1,4 @@
-"""Times the simulator beside its baselines, and prints the table of docs/performance.md."""
+"""Times the simulator beside its baselines, and prints the figures of docs/performance.md."""
 
 import argparse
 import json
