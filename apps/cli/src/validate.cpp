@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "campaign/solution_files.hpp"
+#include "campaign/validation_files.hpp"
 #include "chosen_point.hpp"
 #include "espalier/experiments/stored_campaign.hpp"
 #include "platform/interrupt.hpp"
@@ -144,9 +145,7 @@ int validate_folder(const Arguments& arguments) {
   const auto vary = varied_ranges(arguments);
   const std::filesystem::path folder = arguments.texts("DIR").at(0);
   const results::StoreReader store(folder);
-  const auto file = folder / "robustness.csv", summary = folder / "robustness.json";
-  experiments::check_validation_file(file);
-  experiments::check_validation_file(summary);
+  const experiments::campaign::ValidationFiles files(folder);
   const auto spec = experiments::stored_spec(store);
   const auto chosen = chosen_point(store, arguments);
   const auto point = chosen ? chosen->variables : experiments::best_point(store);
@@ -169,11 +168,11 @@ int validate_folder(const Arguments& arguments) {
   text += ":\n" + spread_table(rows) + network_lines(rows) + wiring_lines(rows);
   if (!spec.constraints().empty()) text += constraints_met(rows);
   std::fputs((text + failure_lines(rows)).c_str(), stdout);
-  experiments::write_validation(file, rows);
-  experiments::write_validation_summary(summary, point, rows, spec.engine());
+  files.write(point, rows, spec.engine());
   for (const auto& warning : rows.front().diagnosis.warnings)
     print_warning("in the first run, " + warning);
-  std::printf("Each run is in %s, and the means in %s\n", file.c_str(), summary.c_str());
+  std::printf("Each run is in %s, and the means in %s\n", files.runs.c_str(),
+              files.summary.c_str());
   return kExitDone;
 }
 

@@ -1,4 +1,5 @@
 // Whole simulations and campaigns, with Python functions as the model or as measures.
+#include "campaign/validation_files.hpp"
 #include "espalier/experiments/campaign.hpp"
 #include "espalier/experiments/explore.hpp"
 #include "espalier/experiments/simulate.hpp"
@@ -166,8 +167,7 @@ void validate_folder(const std::filesystem::path& folder, int seeds,
                      const std::vector<std::tuple<std::string, double, double>>& ranges,
                      int threads, const py::object& model, const Measures& measures) {
   const results::StoreReader store(folder);
-  const auto file = folder / "robustness.csv", summary = folder / "robustness.json";
-  for (const auto& each : {file, summary}) experiments::check_validation_file(each);
+  const experiments::campaign::ValidationFiles files(folder);
   std::vector<experiments::VariedRange> vary;
   vary.reserve(ranges.size());
   for (const auto& [name, min, max] : ranges) vary.push_back({name, min, max});
@@ -178,8 +178,7 @@ void validate_folder(const std::filesystem::path& folder, int seeds,
   std::atomic<bool> cancel = false;
   const auto rows = interruptible(
       cancel, [&] { return experiments::validate(spec, point, *evaluator, seeds, vary, &cancel); });
-  experiments::write_validation(file, rows);
-  experiments::write_validation_summary(summary, point, rows, spec.engine());
+  files.write(point, rows, spec.engine());
 }
 
 void explore_folder(const std::filesystem::path& folder, std::optional<double> fitness,
