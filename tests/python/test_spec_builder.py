@@ -89,6 +89,11 @@ def test_a_campaign_on_arrays_resumes_from_a_spec_that_is_built_again(tmp_path):
     result = espalier.run(searched(), out=tmp_path, generations=2, progress=False)
     assert result.summary["evaluations"] == 8
     assert espalier.validate(tmp_path, seeds=3)["validated"]["runs"] == 3
+    for vary in {"curent": (1, 2)}, {"current": (2, 1)}, {"current": 3}, {"current": (0, np.nan)}:
+        with pytest.raises(ValueError, match=r"^vary.*cur+ent"):
+            espalier.validate(tmp_path, vary=vary)
+    with pytest.raises(espalier.SpecError, match=r"^format: .*methods"):
+        espalier.export(tmp_path, "method")
 
 
 @pytest.mark.parametrize(

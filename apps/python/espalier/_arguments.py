@@ -1,10 +1,12 @@
 """Turns Python's arguments into what the command line reads, so that both give the same errors."""
 
+import contextlib
 import json
+import math
 import numbers
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +78,24 @@ def read_spec(
     for warning in read.warnings:
         warnings.warn(reworded(warning), stacklevel=3)
     return read
+
+
+@contextlib.contextmanager
+def flags_as_arguments() -> Iterator[None]:
+    """An error that begins with a flag names the argument of the same name instead."""
+    try:
+        yield
+    except _core.SpecError as error:
+        raise _core.SpecError(str(error).removeprefix("--")) from None
+
+
+def varied_ranges(vary: Mapping[str, tuple[float, float]]) -> list[tuple[str, float, float]]:
+    for name, bounds in vary.items():
+        if np.shape(bounds) != (2,) or not all(
+            isinstance(bound, numbers.Real) and math.isfinite(bound) for bound in bounds
+        ):
+            raise ValueError(f"vary[{name!r}] is {bounds!r}; give two finite numbers, (min, max)")
+    return [(name, low, high) for name, (low, high) in vary.items()]
 
 
 def thread_count(threads: int | None) -> int:

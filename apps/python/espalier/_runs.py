@@ -13,7 +13,14 @@ from pathlib import Path
 from typing import Any
 
 from . import _core
-from ._arguments import Place, SpecSource, read_spec, thread_count
+from ._arguments import (
+    Place,
+    SpecSource,
+    flags_as_arguments,
+    read_spec,
+    thread_count,
+    varied_ranges,
+)
 from ._measures import Measures, Model, listed, with_named_costs
 from ._results import Result, load
 
@@ -191,14 +198,15 @@ def validate(
     if not (isinstance(seeds, numbers.Integral) and 1 <= seeds <= 1_000_000):
         raise ValueError(f"seeds is {seeds!r}; give a whole number, 1 to 1000000")
     folder = _opened(campaign).folder
-    _core.validate(
-        folder,
-        seeds,
-        [(name, low, high) for name, (low, high) in (vary or {}).items()],
-        _threads_for(function, threads),
-        with_named_costs(function),
-        listed(measures),
-    )
+    with flags_as_arguments():
+        _core.validate(
+            folder,
+            seeds,
+            varied_ranges(vary or {}),
+            _threads_for(function, threads),
+            with_named_costs(function),
+            listed(measures),
+        )
     return dict(json.loads((folder / "robustness.json").read_bytes()))
 
 
@@ -215,9 +223,10 @@ def export(
     Without `out`, the files lie in the result's folder, and go with it if that is temporary.
     """
     place = None if out is None else Path(out).expanduser().resolve()
-    file, found = _core.export(
-        _opened(result).folder, format, place, thread_count(threads), seconds
-    )
+    with flags_as_arguments():
+        file, found = _core.export(
+            _opened(result).folder, format, place, thread_count(threads), seconds
+        )
     for warning in found:
         warnings.warn(warning, stacklevel=2)
     return file

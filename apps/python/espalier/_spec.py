@@ -1,12 +1,12 @@
 """A spec that is built by calls."""
 
 import hashlib
-import inspect
 import json
 import os
 import re
 import shutil
 import tempfile
+import traceback
 import weakref
 from collections.abc import Mapping
 from pathlib import Path
@@ -47,7 +47,7 @@ class Spec(SpecCalls):
         self._shapes: dict[object, tuple[str, tuple[str, ...], tuple[int, ...]]] = {}
 
     def _put(self, call: str, place: list[str | None], keys: dict[str, Any]) -> None:
-        caller = inspect.stack(0)[2]
+        caller = traceback.extract_stack(limit=3)[0]
         template = place[2::2] if call in ("population", "element", "model", "group") else []
         names = ", ".join(map(repr, place[-1:] if call in ("synapse", "search") else template))
         what = f"{Path(caller.filename).name}:{caller.lineno}: {call}({names})"
