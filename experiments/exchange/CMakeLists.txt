@@ -1,5 +1,7 @@
 espalier_library(exchange)
-target_link_libraries(espalier_exchange PUBLIC Espalier::campaign)
+find_package(Boost CONFIG REQUIRED)
+target_link_libraries(espalier_exchange PUBLIC Espalier::campaign
+                      PRIVATE $<BUILD_INTERFACE:Boost::headers>)
 
 find_path(ESPALIER_MINIZIP_INCLUDE minizip/zip.h REQUIRED)
 find_library(ESPALIER_MINIZIP minizip REQUIRED)

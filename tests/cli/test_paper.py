@@ -19,7 +19,7 @@ def sections(path):
 
 def test_methods_hold_the_model_with_its_defaults(espalier, tmp_path):
     spec = growing(duration_s=0.5, protocol=[{"at_s": 0.2, "set": {"drive": 9000}}])
-    spec["name"] = "50% of <b>|$x$ \\input{y}"
+    spec["name"] = "50% of <b>|$x$ \\input{y} --γ−Δ"
     espalier("simulate", save(tmp_path, spec), "--out", "run", "--set", "nu=0.003")
     espalier("export", "run", "--format", "methods")
     tables = sections(tmp_path / "run/export-methods/methods.md")
@@ -39,6 +39,7 @@ def test_methods_hold_the_model_with_its_defaults(espalier, tmp_path):
     assert tables["Protocol"] == [["0.2", "set(drive = 9000)"]]
     latex = (tmp_path / "run/export-methods/methods.tex").read_text()
     assert not set("%$|") & set(latex) and "\\input" not in latex
+    assert latex.isascii() and "-{}-{}\\ensuremath{\\gamma}" in latex
     assert latex.count("\\begin{longtable}") == len(tables)
 
 

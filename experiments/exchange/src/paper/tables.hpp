@@ -9,7 +9,7 @@ namespace espalier::experiments::exporting {
 
 struct PaperTable {
   std::string title;
-  std::vector<std::string> columns;  ///< The last is the wide one.
+  std::vector<std::string> columns;
   std::vector<std::vector<std::string>> rows;
 };
 
