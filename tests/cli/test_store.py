@@ -254,3 +254,23 @@ def test_a_store_of_the_first_format_still_serves(espalier, root, tmp_path):
     espalier("run", "spec.json", "--out", "next", "--warm-start", "out")
     espalier(*RUN, "--generations", 4)
     assert table(out).startswith(table(fixture)) and summary(out)["generations"] == 4
+
+
+@pytest.mark.sanitized
+def test_an_explored_store_of_the_third_format_still_serves(espalier, root, tmp_path):
+    """Never remake this fixture. It has all of the second format too."""
+    fixture, out = root / "tests/fixtures/store-3", tmp_path / "out"
+    out.mkdir()
+    shutil.copy(fixture / "campaign.sqlite", out)
+    shutil.copy(fixture / "spec.json", tmp_path)
+    explored = "SELECT * FROM evaluations WHERE phase = 'exploration'"
+    earlier = query(out, explored)
+    assert query(out, "PRAGMA user_version") == [(3,)] and earlier
+    espalier(*RUN)
+    assert table(out) == table(fixture)
+    espalier("explore", "out", "--fitness", -2, "--evaluations", 30)
+    assert query(out, explored) == earlier
+    assert rows(out, "solutions.csv") == rows(fixture, "solutions.csv")
+    assert "all match" in espalier("verify", "out", "--sample", 99).stdout
+    espalier(*RUN, "--generations", 4)
+    assert table(out).startswith(table(fixture)) and summary(out)["generations"] == 4
