@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
-# Cross-compiles the simulator for 64-bit ARM, and runs its tests under QEMU. It needs Debian,
-# and leaves the machine's own architectures alone.
+# Cross-compiles for 64-bit ARM, and runs under QEMU the simulator's tests, the command's quick ones
+# and the comparisons with NEST. It needs Debian, and leaves the machine's own architectures alone.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 sysroot=$root/build/arm-root
 cd "$root"
-scripts/packages.sh arm
+scripts/packages.sh arm study test
 
 if [[ ! -e $sysroot/complete ]]; then
   state=$root/build/arm-apt
@@ -28,5 +28,13 @@ fi
 
 cmake --preset release -B build/arm --toolchain "$root/cmake/Aarch64.cmake" \
   -DESPALIER_MPI=OFF -DESPALIER_WERROR=ON >/dev/null
-cmake --build build/arm --parallel "$(nproc)" --target test_simulator
+cmake --build build/arm --parallel "$(nproc)" --target test_simulator espalier
 ctest --test-dir build/arm --output-on-failure --timeout 5000 --tests-regex '^simulator$'
+
+emulated=$root/build/arm/bin/espalier-emulated
+printf '#!/usr/bin/env bash\nexec qemu-aarch64 -cpu cortex-a72 -L %q %q "$@"\n' \
+  "$sysroot" "$root/build/arm/bin/espalier" >"$emulated"
+chmod +x "$emulated"
+pytest=(env "ESPALIER_BINARY=$emulated" /usr/bin/python3 -m pytest -q --numprocesses "$(nproc)")
+"${pytest[@]}" -m sanitized --ignore tests/python
+"${pytest[@]}" tests/cli/test_agreement.py -k portable
