@@ -271,6 +271,13 @@ def test_a_warm_start_begins_at_the_other_s_best_and_resumes_without_it(run, tmp
     assert not run(bowl(), "--warm-start", "first", out="none", status=2).exists()
 
 
+@pytest.mark.parametrize("runs", [1, 2])
+def test_a_spread_is_shown_only_for_several_fresh_runs(run, runs):
+    run(with_tasks(optimizer={"population": 4, "generations": 1, "validation_runs": runs}))
+    assert f" {runs} fresh run" in run.done.stdout
+    assert ("(sd " in run.done.stdout) == (runs > 1)
+
+
 def test_validate_overwrites_only_its_own_file(run, espalier):
     out = run(with_tasks())
     for seeds in (2, 3):

@@ -53,7 +53,9 @@ function fitnessCard({ start, fitness_unit: unit }, { validated, fitness }) {
     "Validated fitness",
     headline(meanAndSpread(validated, unit)),
     note(
-      `Mean ± standard deviation over ${counted(validated.runs, "fresh run")}. Higher is better.`,
+      validated.runs === 1
+        ? "From one fresh run, so its spread is unknown. Higher is better."
+        : `Mean ± standard deviation over ${validated.runs} fresh runs. Higher is better.`,
     ),
     Boolean(validated.failed) &&
       note(badge(`${validated.failed} more did not end ok`, "bad"), ` ${validated.reason ?? ""}`),

@@ -100,9 +100,10 @@ std::string validated_line(const SummaryJson& validated) {
   const auto number = [&](const char* key) {
     return validated.at(key).is_null() ? HUGE_VAL : validated[key].get<double>();
   };
-  return fmt::format("{:.4g} (sd {:.2g}) over {} fresh run{}{}", number("mean"), number("sd"), runs,
-                     runs == 1 ? "" : "s",
-                     failed > 0 ? fmt::format("; {} more failed", failed) : "");
+  const std::string others = failed > 0 ? fmt::format("; {} more failed", failed) : "";
+  if (runs == 1) return fmt::format("{:.4g} in 1 fresh run{}", number("mean"), others);
+  return fmt::format("{:.4g} (sd {:.2g}) over {} fresh runs{}", number("mean"), number("sd"), runs,
+                     others);
 }
 
 std::string constraint_lines(const SummaryJson& constraints, const SummaryJson& validated) {
