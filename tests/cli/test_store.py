@@ -241,13 +241,20 @@ def test_verify_finds_a_model_that_does_not_repeat(espalier, tmp_path):
     assert "3 differ" in espalier("verify", "out", "--sample", 3, status=1).stdout
 
 
+def copy_store_and_spec(fixture, folder):
+    """To where RUN looks for them. The other files stay behind, so they must be written anew."""
+    out = folder / "out"
+    out.mkdir()
+    shutil.copy(fixture / "campaign.sqlite", out)
+    shutil.copy(fixture / "spec.json", folder)
+    return out
+
+
 @pytest.mark.sanitized
 def test_a_store_of_the_first_format_still_serves(espalier, root, tmp_path):
     """Never remake this fixture: add one beside it for each new format."""
-    fixture, out = root / "tests/fixtures/store-1", tmp_path / "out"
-    out.mkdir()
-    shutil.copy(fixture / "campaign.sqlite", out)
-    shutil.copy(fixture / "spec.json", tmp_path)
+    fixture = root / "tests/fixtures/store-1"
+    out = copy_store_and_spec(fixture, tmp_path)
     espalier(*RUN)
     assert table(out) == table(fixture) and summary(out) == summary(fixture)
     espalier("verify", "out", "--sample", 99)
@@ -259,10 +266,8 @@ def test_a_store_of_the_first_format_still_serves(espalier, root, tmp_path):
 @pytest.mark.sanitized
 def test_an_explored_store_of_the_third_format_still_serves(espalier, root, tmp_path):
     """Never remake this fixture. It has all of the second format too."""
-    fixture, out = root / "tests/fixtures/store-3", tmp_path / "out"
-    out.mkdir()
-    shutil.copy(fixture / "campaign.sqlite", out)
-    shutil.copy(fixture / "spec.json", tmp_path)
+    fixture = root / "tests/fixtures/store-3"
+    out = copy_store_and_spec(fixture, tmp_path)
     explored = "SELECT * FROM evaluations WHERE phase = 'exploration'"
     earlier = query(out, explored)
     assert query(out, "PRAGMA user_version") == [(3,)] and earlier
