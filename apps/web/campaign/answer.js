@@ -49,14 +49,14 @@ function fitnessCard({ start, fitness_unit: unit }, { validated, fitness }) {
       note("Not yet validated on fresh seeds. Higher is better."),
     );
   }
+  const basis =
+    validated.runs === 1
+      ? "From one fresh run, so its spread is unknown"
+      : `Mean ± standard deviation over ${counted(validated.runs, "fresh run")}`;
   return card(
     "Validated fitness",
     headline(meanAndSpread(validated, unit)),
-    note(
-      validated.runs === 1
-        ? "From one fresh run, so its spread is unknown. Higher is better."
-        : `Mean ± standard deviation over ${validated.runs} fresh runs. Higher is better.`,
-    ),
+    note(`${basis}. Higher is better.`),
     Boolean(validated.failed) &&
       note(badge(`${validated.failed} more did not end ok`, "bad"), ` ${validated.reason ?? ""}`),
     start?.validated && note(`The starting point: ${meanAndSpread(start.validated, unit)}.`),
