@@ -23,9 +23,12 @@ const work = workspace();
 after(() => Promise.all([browser.close(), work.close()]));
 
 test("a run steered by hand replays to the same bytes", async () => {
+  // The clock decides when one change lands, and at some moments it could ignite this network.
+  // With 2 ms of refractory time no neuron reaches this limit, so the run always gets to its end.
+  const unlimited = { ...smallSpec("simulation"), limits: { max_rate_hz: 1000 } };
   await visit(
     browser,
-    await work.serve(work.save("one.json", smallSpec("simulation"))),
+    await work.serve(work.save("one.json", unlimited)),
     async (page) => {
       await stepTenSeconds(page, 0);
       await enter(page, "axon_ex growth rate (1/ms)", "2e-3");

@@ -38,7 +38,9 @@ def replayed_trace(board, espalier, tmp_path):
 
 @pytest.mark.sanitized
 def test_a_steered_run_replays_to_the_same_bytes(serve, saved, network, espalier, tmp_path):
-    board = serve(saved(network))
+    # The clock decides when the last changes land, and at some moments they ignite this network.
+    # With 2 ms of refractory time no neuron reaches this limit, so the run always gets to its end.
+    board = serve(saved(network | {"limits": {"max_rate_hz": 1000}}))
     board.post("simulation/change", {"set": {"nu": 0.002}})
     board.post("simulation/step", {"seconds": 5})
     board.post("simulation/change", {"set": {f"{E_AXON}.eta_hz": 0.3, "target_e": 8}})
@@ -57,6 +59,21 @@ def test_a_steered_run_replays_to_the_same_bytes(serve, saved, network, espalier
     assert state["fitness"] == json.loads((tmp_path / "replay/summary.json").read_text())["fitness"]
     espalier("simulate", "spec.json", "--out", "plain")
     assert trace != (tmp_path / "plain/trace.csv").read_bytes()
+
+
+def test_a_run_steered_into_a_runaway_replays_to_the_same_end(
+    serve, saved, network, espalier, tmp_path
+):
+    board = serve(saved(network | {"limits": {"max_rate_hz": 40}}))
+    assert board.post("simulation/step", {"seconds": 5})["status"] == "paused"
+    board.post("simulation/change", {"set": {"target_e": 100, "nu": 0.005}})
+    state = board.post("simulation/step", {"seconds": 1e6})
+    assert state["status"] == "runaway"
+
+    (tmp_path / "steered.json").write_bytes(board.bytes("simulation/spec"))
+    espalier("simulate", "steered.json", "--out", "replay", status=1)
+    assert json.loads((tmp_path / "replay/summary.json").read_text())["reason"] == state["reason"]
+    assert (tmp_path / "replay/trace.csv").read_bytes() == board.bytes("simulation/trace")
 
 
 def test_a_change_shows_in_the_curve_and_the_protocol(serve, saved, network):
