@@ -85,10 +85,12 @@ void for_each_link_of_all(std::span<const SynapseTable> tables, SlotRange source
 
 void append_own_rows(SynapseTable& table, const SynapseTable& whole, const Partition& partition) {
   const auto end = static_cast<std::uint32_t>(whole.first_source + whole.rows.size());
-  const auto own = stored_links(whole, {whole.first_source, end},
-                                [&](const Link& link) { return partition.owns(link.target); });
-  append_rows(table, own, end);
-  table.elsewhere += whole.size - own.size();
+  const auto owned = [&](const Link& link) { return partition.owns(link.target); };
+  const std::uint64_t before = table.size;
+  // A row at a time, since a link takes up to six times the bytes of a synapse in a table.
+  for (std::uint32_t source = whole.first_source; source < end; ++source)
+    append_rows(table, stored_links(whole, {source, source + 1}, owned), source + 1);
+  table.elsewhere += whole.size - (table.size - before);
 }
 
 std::vector<RowStretch> locate_in_whole_rows(std::span<const SynapseTable> tables,
