@@ -67,6 +67,25 @@ def test_a_bad_spec_raises_the_command_lines_message(growing, espalier, tmp_path
     assert str(raised.value) == espalier("simulate", path, status=2).stderr.strip()
 
 
+@pytest.mark.parametrize("call", [esp.check, esp.simulate, esp.run, esp.Simulation])
+@pytest.mark.parametrize(
+    ("arguments", "beginnings"),
+    [
+        ({"variables": {"nuu": 1e-4}}, ['variables["nuu"]: unknown variable "nuu"; did you mean']),
+        ({"engine": "meanfield"}, ["engine: unknown engine"]),
+        (
+            {"seed": -1, "variables": {"nu": math.nan, "target": "fast"}},
+            ["seed: expected", 'variables["nu"]: expected', 'variables["target"]: expected'],
+        ),
+    ],
+)
+def test_an_error_names_the_faulty_argument(growing, call, arguments, beginnings):
+    with pytest.raises(esp.SpecError) as raised:
+        call(growing, **arguments)
+    for line, beginning in zip(str(raised.value).splitlines(), beginnings, strict=True):
+        assert line.startswith(beginning)
+
+
 def test_wiring_and_spikes_agree_with_the_trace(growing):
     result = esp.simulate(growing)
     ex, inh = (result.trace[f"synapses.{name}"][-1] for name in ("ex", "in"))

@@ -1,10 +1,11 @@
-"""Turns Python's arguments into what the command line reads, so that both give the same errors."""
+"""Turns Python's arguments into what the command line reads, so that both find the same faults."""
 
 import contextlib
 import json
 import math
 import numbers
 import os
+import re
 import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -35,6 +36,12 @@ def _as_flag(value: object) -> str:
     # str() of a float32 would round it once more.
     inexact = isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral)
     return repr(float(value)) if inexact else str(value)  # type: ignore[arg-type]
+
+
+def _naming_arguments(message: str) -> str:
+    """Each line that begins with a flag names the argument for that flag instead."""
+    message = re.sub(r"^--set (.*?)=.*?: ", r'variables["\1"]: ', message, flags=re.M)
+    return re.sub(r"^--", "", message, flags=re.M)
 
 
 def read_spec(
@@ -72,7 +79,7 @@ def read_spec(
             own_costs,
         )
     except _core.SpecError as error:
-        raise _core.SpecError(reworded(str(error))) from None
+        raise _core.SpecError(reworded(_naming_arguments(str(error)))) from None
     if isinstance(spec, Spec) and spec._shapes and not own_model:
         spec._check_shapes(read.sizes())
     for warning in read.warnings:
@@ -82,11 +89,10 @@ def read_spec(
 
 @contextlib.contextmanager
 def flags_as_arguments() -> Iterator[None]:
-    """An error that begins with a flag names the argument of the same name instead."""
     try:
         yield
     except _core.SpecError as error:
-        raise _core.SpecError(str(error).removeprefix("--")) from None
+        raise _core.SpecError(_naming_arguments(str(error))) from None
 
 
 def varied_ranges(vary: Mapping[str, tuple[float, float]]) -> list[tuple[str, float, float]]:
