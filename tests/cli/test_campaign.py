@@ -278,6 +278,12 @@ def test_a_spread_is_shown_only_for_several_fresh_runs(run, runs):
     assert ("(sd " in run.done.stdout) == (runs > 1)
 
 
+@pytest.mark.parametrize(("generations", "words"), [(1, "1 generation"), (2, "2 generations")])
+def test_the_summary_counts_one_in_the_singular(run, generations, words):
+    run(bowl(optimizer={"method": "random", "generations": generations}))
+    assert f"evaluations in {words} of random" in run.done.stdout
+
+
 def test_validate_overwrites_only_its_own_file(run, espalier):
     out = run(with_tasks())
     for seeds in (2, 3):

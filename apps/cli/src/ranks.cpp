@@ -5,6 +5,7 @@
 #include "platform/interrupt.hpp"
 #include "platform/ranks.hpp"
 #include "run/divided_runs.hpp"
+#include "spec/text.hpp"
 #include "spec_flags.hpp"
 
 namespace espalier::cli {
@@ -16,9 +17,9 @@ int ranks_per_evaluation(const Arguments& arguments, const experiments::Cluster*
   const auto each = arguments.whole_number(kRanksPerEvaluation, 1, 1'000'000).value_or(1);
   const int ranks = cluster != nullptr ? cluster->size() : 1;
   if (ranks % each != 0) {
-    throw std::invalid_argument(fmt::format(
-        "{}: is {}, and this job has {} rank{}; start a multiple of {} with mpirun or srun",
-        kRanksPerEvaluation, each, ranks, ranks == 1 ? "" : "s", each));
+    throw std::invalid_argument(
+        fmt::format("{}: is {}, and this job has {}; start a multiple of {} with mpirun or srun",
+                    kRanksPerEvaluation, each, experiments::reading::counted(ranks, "rank"), each));
   }
   return static_cast<int>(each);
 }
@@ -68,9 +69,9 @@ std::unique_ptr<experiments::Evaluator> make_evaluator(const experiments::Spec& 
   const int each = cluster->network_ranks() != nullptr ? cluster->network_ranks()->size() : 1;
   if (each > 1) check_dividable(spec, fmt::format("leave out {}", kRanksPerEvaluation));
   auto evaluator = cluster->coordinate(spec, optimizee, threads);
-  fmt::print(stderr, "Running on {} MPI ranks{}, with {} thread{} on the first.\n",
-             cluster->size() * each, each > 1 ? fmt::format(", {} for each evaluation", each) : "",
-             threads, threads == 1 ? "" : "s");
+  fmt::print(stderr, "Running on {} MPI ranks{}, with {} on the first.\n", cluster->size() * each,
+             each > 1 ? fmt::format(", {} for each evaluation", each) : "",
+             experiments::reading::counted(threads, "thread"));
   return evaluator;
 }
 

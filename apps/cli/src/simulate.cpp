@@ -15,6 +15,7 @@
 #include "run/growth_dynamics.hpp"
 #include "run/output_folder.hpp"
 #include "simulate.hpp"
+#include "spec/text.hpp"
 #include "spec_flags.hpp"
 
 namespace espalier::cli {
@@ -182,8 +183,8 @@ int simulate_on_ranks(experiments::Cluster& cluster, const Arguments& arguments)
     return kExitDone;
   const auto spec = load_spec(arguments);
   check_dividable(spec, "start one rank, or set ESPALIER_MPI=off if each has a run of its own");
-  fmt::print(stderr, "Dividing the network among {} MPI ranks, with {} thread{} on the first.\n",
-             ranks, threads, threads == 1 ? "" : "s");
+  fmt::print(stderr, "Dividing the network among {} MPI ranks, with {} on the first.\n", ranks,
+             experiments::reading::counted(threads, "thread"));
   return simulate_network(spec, arguments, false, &cluster);
 }
 

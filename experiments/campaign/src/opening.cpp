@@ -8,6 +8,7 @@
 #include "campaign/kept_inputs.hpp"
 #include "espalier/experiments/stored_campaign.hpp"
 #include "spec/canonical.hpp"
+#include "spec/text.hpp"
 #include "summary.hpp"
 
 namespace espalier::experiments::campaign {
@@ -144,9 +145,9 @@ void set_generations(const Spec& spec, results::Store& store, const CampaignOpti
                                    screened ? state.generations_done : generations));
     return;
   }
-  give_note(options,
-            fmt::format("Resuming with {} stored evaluations: {} of {} generations are done.",
-                        store.count(), state.generations_done, generations));
+  give_note(options, fmt::format("Resuming with {}: {} of {} generations are done.",
+                                 reading::counted(store.count(), "stored evaluation"),
+                                 state.generations_done, generations));
 }
 
 }  // namespace

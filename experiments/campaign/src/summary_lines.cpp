@@ -8,6 +8,7 @@
 #include "campaign/solution_files.hpp"
 #include "espalier/experiments/campaign.hpp"
 #include "lines.hpp"
+#include "spec/text.hpp"
 
 namespace espalier::experiments {
 namespace {
@@ -101,9 +102,10 @@ std::string ending_line(const StoredSummary& summary) {
           summary.value("screening", StoredSummary::object()).value("generations", 0))
     proposers = screened == summary.at("generations") ? "screening" : "screening and " + proposers;
   const auto reason = reasons.find(summary.value("stop_reason", ""));
-  return fmt::format("{} evaluations{} in {} generations of {}{}",
-                     summary.at("evaluations").get<std::size_t>(),
-                     others.empty() ? "" : others + ")", summary.at("generations").get<int>(),
+  return fmt::format("{}{} in {} of {}{}",
+                     reading::counted(summary.at("evaluations").get<std::size_t>(), "evaluation"),
+                     others.empty() ? "" : others + ")",
+                     reading::counted(summary.at("generations").get<std::size_t>(), "generation"),
                      proposers, reason == reasons.end() ? "" : reason->second);
 }
 
@@ -127,7 +129,7 @@ std::string front_lines(const StoredSummary& pareto) {
   std::string text = labelled_line(
       "Pareto front",
       fmt::format(
-          "{} individuals{}", pareto.at("size").get<std::size_t>(),
+          "{}{}", reading::counted(pareto.at("size").get<std::size_t>(), "individual"),
           volume.is_null() ? "" : fmt::format(", hypervolume {:.6g}", volume.get<double>())));
   const auto points = pareto.value("points", StoredSummary::array());
   if (points.empty()) return text;

@@ -178,6 +178,10 @@ std::string bytes_text(double bytes) {
   return fmt::format("{:.3g} TB", bytes);
 }
 
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
 std::optional<std::string_view> nearest(std::string_view found, const Names& known) {
   const std::string word = lowercase(trimmed(found).substr(0, 200));
   const std::size_t allowed = std::max<std::size_t>(1, (word.size() + 1) / 3);

@@ -1,4 +1,5 @@
 #include "screening/screening.hpp"
+#include "spec/text.hpp"
 
 #include <fmt/format.h>
 
@@ -153,9 +154,9 @@ ScreeningResult Screening::result() const {
   gap_.describe(result);
   if (result.misled) return result;
   result.text = fmt::format(
-      "the mean field chose {} generation{} from {} points; on average, spikes scored {:.2g} {} "
+      "the mean field chose {} from {} points; on average, spikes scored {:.2g} {} "
       "than predicted",
-      generations_, generations_ == 1 ? "" : "s", search_.size(),
+      reading::counted(generations_, "generation"), search_.size(),
       std::abs(result.fitness_difference), result.fitness_difference < 0 ? "less" : "more");
   return result;
 }

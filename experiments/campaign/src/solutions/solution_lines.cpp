@@ -6,6 +6,7 @@
 #include "campaign/solution_files.hpp"
 #include "espalier/experiments/explore.hpp"
 #include "lines.hpp"
+#include "spec/text.hpp"
 
 namespace espalier::experiments {
 namespace campaign {
@@ -52,8 +53,9 @@ std::string part_lines(const SummaryJson& set) {
                             shown_value(own, entry.key(), entry.value().at("min")),
                             shown_value(own, entry.key(), entry.value().at("max")));
     }
-    text += labelled_line(fmt::format("  part {}", k),
-                          fmt::format("{} points{}", parts[k].at("points").get<int>(), ranges));
+    text +=
+        labelled_line(fmt::format("  part {}", k),
+                      reading::counted(parts[k].at("points").get<std::size_t>(), "point") + ranges);
   }
   return text;
 }

@@ -9,6 +9,7 @@
 #include "exchange/paper.hpp"
 #include "paper/model_tables.hpp"
 #include "run/output_folder.hpp"
+#include "spec/text.hpp"
 
 namespace espalier::experiments::exporting {
 namespace {
@@ -32,10 +33,11 @@ PaperTable search_table(const Spec& spec, const results::StoreReader& store) {
   };
   add("software", info.build);
   add("method", keys.empty() ? info.method : fmt::format("{}: {}", info.method, in_words(keys)));
-  add("budget", fmt::format("{} generations of {} individuals, each on {} of the tasks: {} "
-                            "evaluations. The seed is {}",
-                            store.state().generations_done, info.population,
-                            spec.tasks().per_individual, store.count(), info.seed));
+  add("budget",
+      fmt::format("{} of {}, each on {} of the tasks: {}. The seed is {}",
+                  reading::counted(store.state().generations_done, "generation"),
+                  reading::counted(info.population, "individual"), spec.tasks().per_individual,
+                  reading::counted(store.count(), "evaluation"), info.seed));
   for (const char* key : {"racing", "screening", "stop", "warm_start"})
     if (const auto own = written.value("optimizer", SearchJson::object()); own.contains(key))
       add(key, in_words(own[key]));
