@@ -26,58 +26,54 @@ test("a run steered by hand replays to the same bytes", async () => {
   // The clock decides when one change lands, and at some moments it could ignite this network.
   // With 2 ms of refractory time no neuron reaches this limit, so the run always gets to its end.
   const unlimited = { ...smallSpec("simulation"), limits: { max_rate_hz: 1000 } };
-  await visit(
-    browser,
-    await work.serve(work.save("one.json", unlimited)),
-    async (page) => {
-      await stepTenSeconds(page, 0);
-      await enter(page, "axon_ex growth rate (1/ms)", "2e-3");
-      await enter(page, "axon_ex η (Hz)", "0.1");
-      await enter(page, "target (Hz)", "8");
-      await enter(page, "interval (ms)", "200");
-      const snapshot = await downloaded(page, page, "Save snapshot");
-      await stepTenSeconds(page, 10);
-      // So slowly that the run cannot end before a slow machine has paused it.
-      await page.getByLabel("Speed").selectOption("0.1×");
-      await press(page, "Play");
-      await reach(page, "running");
-      await press(page, "Halve nu (elements/ms)");
-      await press(page, "Pause");
-      await reach(page, "paused");
-      await page.getByLabel("Speed").selectOption("fastest");
-      await press(page, "Play");
-      await reach(page, "finished");
-      for (const title of ["Firing rates", "Growth rates"]) await assertDrawn(page, title);
+  await visit(browser, await work.serve(work.save("one.json", unlimited)), async (page) => {
+    await stepTenSeconds(page, 0);
+    await enter(page, "axon_ex growth rate (1/ms)", "2e-3");
+    await enter(page, "axon_ex η (Hz)", "0.1");
+    await enter(page, "target (Hz)", "8");
+    await enter(page, "interval (ms)", "200");
+    const snapshot = await downloaded(page, page, "Save snapshot");
+    await stepTenSeconds(page, 10);
+    // So slowly that the run cannot end before a slow machine has paused it.
+    await page.getByLabel("Speed").selectOption("0.1×");
+    await press(page, "Play");
+    await reach(page, "running");
+    await press(page, "Halve nu (elements/ms)");
+    await press(page, "Pause");
+    await reach(page, "paused");
+    await page.getByLabel("Speed").selectOption("fastest");
+    await press(page, "Play");
+    await reach(page, "finished");
+    for (const title of ["Firing rates", "Growth rates"]) await assertDrawn(page, title);
 
-      const spec = await downloaded(page, page, "Download spec");
-      assert.deepEqual(
-        Object.assign(
-          {},
-          ...JSON.parse(String(spec)).protocol.map((/** @type {any} */ step) => step.set),
-        ),
-        {
-          "network.populations.E.elements.axon_ex.growth_rate": 0.002,
-          "network.populations.E.elements.axon_ex.eta_hz": 0.1,
-          "network.populations.E.target_hz": 8,
-          "network.rewiring.interval_ms": 200,
-          nu: 0.0005,
-        },
-      );
-      writeFileSync(work.path("steered.json"), spec);
-      work.espalier("simulate", "steered.json", "--out", "replay");
-      assert.deepEqual(
-        await downloaded(page, page, "Download trace"),
-        readFileSync(work.path("replay/trace.csv")),
-      );
+    const spec = await downloaded(page, page, "Download spec");
+    assert.deepEqual(
+      Object.assign(
+        {},
+        ...JSON.parse(String(spec)).protocol.map((/** @type {any} */ step) => step.set),
+      ),
+      {
+        "network.populations.E.elements.axon_ex.growth_rate": 0.002,
+        "network.populations.E.elements.axon_ex.eta_hz": 0.1,
+        "network.populations.E.target_hz": 8,
+        "network.rewiring.interval_ms": 200,
+        nu: 0.0005,
+      },
+    );
+    writeFileSync(work.path("steered.json"), spec);
+    work.espalier("simulate", "steered.json", "--out", "replay");
+    assert.deepEqual(
+      await downloaded(page, page, "Download trace"),
+      readFileSync(work.path("replay/trace.csv")),
+    );
 
-      await page
-        .getByLabel("Snapshot file")
-        .setInputFiles({ name: "saved.bin", mimeType: "", buffer: snapshot });
-      await press(page, "Discard it");
-      await page.getByText("10 of 60 s").waitFor();
-      assert.equal(await page.getByLabel("target (Hz)", { exact: true }).inputValue(), "8");
-    },
-  );
+    await page
+      .getByLabel("Snapshot file")
+      .setInputFiles({ name: "saved.bin", mimeType: "", buffer: snapshot });
+    await press(page, "Discard it");
+    await page.getByText("10 of 60 s").waitFor();
+    assert.equal(await page.getByLabel("target (Hz)", { exact: true }).inputValue(), "8");
+  });
 });
 
 test("a refused change says why, and offers a restart", async () => {
