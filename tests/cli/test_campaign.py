@@ -284,6 +284,12 @@ def test_the_summary_counts_one_in_the_singular(run, generations, words):
     assert f"evaluations in {words} of random" in run.done.stdout
 
 
+def test_check_groups_the_thousands_of_a_function_s_variables(espalier, tmp_path):
+    variables = {"x": 4, "y": 4} | {f"v{index}": 0 for index in range(998)}
+    spec = bowl(variables=variables, function={"name": "rastrigin"})
+    assert "rastrigin of 1,000 variables" in espalier("check", save(tmp_path, spec)).stdout
+
+
 def test_validate_overwrites_only_its_own_file(run, espalier):
     out = run(with_tasks())
     for seeds in (2, 3):

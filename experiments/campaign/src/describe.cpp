@@ -23,10 +23,10 @@ constexpr double kProgramBytes = 20e6, kProgramS = 0.02;
 /// Rates are not known beforehand, so a second figure is for so many times the assumed ones.
 constexpr double kBusyFactor = 10;
 
-std::string counted(double count, std::string_view one) {
-  std::string digits = fmt::format("{:.0f}", count);
-  for (std::size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
-  return fmt::format("{} {}{}", digits, one, digits == "1" ? "" : "s");
+std::string counted_with_commas(double count, std::string_view noun) {
+  std::string text = counted(count, noun);
+  for (std::size_t end = text.find(' '); end > 3; end -= 3) text.insert(end - 3, ",");
+  return text;
 }
 
 std::string rough_time(double seconds) {
@@ -34,7 +34,7 @@ std::string rough_time(double seconds) {
   if (seconds < 95) return fmt::format("about {:.2g} s", seconds);
   if (seconds < 95 * 60) return fmt::format("about {:.0f} min", seconds / 60);
   if (seconds < 48 * 3600) return fmt::format("about {:.2g} h", seconds / 3600);
-  return "about " + counted(seconds / 86400, "day");
+  return "about " + counted_with_commas(seconds / 86400, "day");
 }
 
 std::string check_line(std::string_view label, const std::string& text) {
@@ -82,9 +82,10 @@ std::string describe_simulation(const Scenario& scenario, const Forecast& foreca
   };
   const auto& [quiet, busy, grown, peak_bytes, files_bytes] = forecast;
   std::string text =
-      check_line("simulate", fmt::format("{} on {}, {}{}", time(quiet),
-                                         counted(std::min(threads, quiet.useful_threads), "thread"),
-                                         space(quiet), grown ? ", before synapses grow" : ""));
+      check_line("simulate",
+                 fmt::format("{} on {}, {}{}", time(quiet),
+                             counted_with_commas(std::min(threads, quiet.useful_threads), "thread"),
+                             space(quiet), grown ? ", before synapses grow" : ""));
   const auto& populations = scenario.network.populations;
   const auto on_target = static_cast<std::size_t>(std::ranges::count_if(
       populations, [](const auto& each) { return each.target_hz == assumed_rate_hz(each); }));
@@ -105,7 +106,7 @@ std::string describe_simulation(const Scenario& scenario, const Forecast& foreca
   const bool limited = grown->grown_synapses >= static_cast<double>(scenario.limits.max_synapses);
   return text +
          check_line("growth", fmt::format("left out above, as its extent is unknown. With {}, {}:",
-                                          counted(grown->grown_synapses, "synapse"),
+                                          counted_with_commas(grown->grown_synapses, "synapse"),
                                           limited ? "which is limits.max_synapses"
                                                   : "the most that can grow in this time")) +
          check_line("", fmt::format("{}, {}", time(*grown), space(*grown)));
@@ -136,29 +137,33 @@ std::string describe_network(const Scenario& scenario) {
   const auto& network = scenario.network;
   const auto size = simulator::estimate_size(network);
   std::string text = check_line(
-      "network",
-      counted(size.neurons, "neuron") + " in " + counted(network.populations.size(), "population") +
-          (scenario.regions.empty() ? "" : " of " + counted(scenario.regions.size(), "region")) +
-          ", " + counted(size.starting_synapses, "synapse") + " at the start");
+      "network", counted_with_commas(size.neurons, "neuron") + " in " +
+                     counted_with_commas(network.populations.size(), "population") +
+                     (scenario.regions.empty()
+                          ? ""
+                          : " of " + counted_with_commas(scenario.regions.size(), "region")) +
+                     ", " + counted_with_commas(size.starting_synapses, "synapse") +
+                     " at the start");
   text += describe_integration(network);
   if (network.rewiring) {
-    text +=
-        check_line("rewiring", fmt::format("{}, every {} ms",
-                                           counted(network.rewiring->types.size(), "synapse type"),
-                                           network.rewiring->interval_ms));
+    text += check_line(
+        "rewiring", fmt::format("{}, every {} ms",
+                                counted_with_commas(network.rewiring->types.size(), "synapse type"),
+                                network.rewiring->interval_ms));
   }
   const auto rows = scenario.duration_steps / scenario.record.interval_steps;
-  text += check_line("run",
-                     fmt::format("{} s in steps of {} ms, {}{}", scenario.duration_s, network.dt_ms,
-                                 counted(rows, "trace row"),
-                                 scenario.protocol.empty()
-                                     ? ""
-                                     : ", " + counted(scenario.protocol.size(), "protocol step")));
+  text += check_line("run", fmt::format("{} s in steps of {} ms, {}{}", scenario.duration_s,
+                                        network.dt_ms, counted_with_commas(rows, "trace row"),
+                                        scenario.protocol.empty()
+                                            ? ""
+                                            : ", " + counted_with_commas(scenario.protocol.size(),
+                                                                         "protocol step")));
   if (const auto& shown = scenario.examples) {
     text +=
-        check_line("examples", fmt::format("{} for training, and {} of {}", shown->train,
-                                           counted(examples::load_of_tests(scenario).tests, "test"),
-                                           shown->test));
+        check_line("examples",
+                   fmt::format("{} for training, and {} of {}", shown->train,
+                               counted_with_commas(examples::load_of_tests(scenario).tests, "test"),
+                               shown->test));
   }
   return text;
 }
@@ -173,14 +178,14 @@ std::string describe_search(const Spec& spec, const std::optional<Forecast>& for
   if (const auto most = spec.optimizer().stop.evaluations) {
     evaluations = std::min<double>(evaluations, *most);
   }
-  std::string text = check_line(
-      "search", counted(spec.search().size(), "variable") + " by " + plan.settings.method);
+  std::string text = check_line("search", counted_with_commas(spec.search().size(), "variable") +
+                                              " by " + plan.settings.method);
   if (!plan.reason.empty()) text += check_line("", plan.reason);
-  text += check_line(
-      "budget",
-      fmt::format("{} of {}, on {} each: up to {}", counted(generations, "generation"),
-                  counted(individuals, "individual"), counted(spec.tasks().per_individual, "task"),
-                  counted(evaluations, "evaluation")));
+  text += check_line("budget", fmt::format("{} of {}, on {} each: up to {}",
+                                           counted_with_commas(generations, "generation"),
+                                           counted_with_commas(individuals, "individual"),
+                                           counted_with_commas(spec.tasks().per_individual, "task"),
+                                           counted_with_commas(evaluations, "evaluation")));
   if (spec.optimizer().screening)
     text +=
         check_line("screening", "the mean field is searched first, and may end the search sooner");
@@ -203,19 +208,19 @@ std::string describe_search(const Spec& spec, const std::optional<Forecast>& for
                        side_by_side * (run.bytes + each * run.bytes_per_thread));
   };
   const auto& [quiet, busy, grown, peak_bytes, files_bytes] = *forecast;
-  text +=
-      check_line("campaign",
-                 fmt::format("{} on {}, {} and {} of disk{}", time(quiet),
-                             counted(side_by_side * std::min(each, quiet.useful_threads), "thread"),
-                             memory(quiet), bytes_text(quiet.disk_bytes + 1500 * runs),
-                             grown ? ", before synapses grow" : ""));
+  text += check_line("campaign",
+                     fmt::format("{} on {}, {} and {} of disk{}", time(quiet),
+                                 counted_with_commas(
+                                     side_by_side * std::min(each, quiet.useful_threads), "thread"),
+                                 memory(quiet), bytes_text(quiet.disk_bytes + 1500 * runs),
+                                 grown ? ", before synapses grow" : ""));
   if (grown)
     text +=
         check_line("", fmt::format("With the most growth: {}, {}", time(*grown), memory(*grown)));
   if (side_by_side < wanted) {
-    text +=
-        check_line("", fmt::format("The memory holds {} at a time, as each may take {}",
-                                   counted(side_by_side, "evaluation"), bytes_text(peak_bytes)));
+    text += check_line(
+        "", fmt::format("The memory holds {} at a time, as each may take {}",
+                        counted_with_commas(side_by_side, "evaluation"), bytes_text(peak_bytes)));
   }
   return text + check_line("",
                            "This takes each evaluation to be like the starting point, and leaves "
@@ -228,7 +233,7 @@ std::string ranks_for(const simulating::RankMemory& memory, double rank_bytes) {
   if (free_bytes <= 0)
     return "no number is enough, as each rank needs " + bytes_text(memory.own_bytes) +
            " beside its synapses";
-  return counted(std::max(1.0, std::ceil(memory.divided_bytes / free_bytes)), "rank");
+  return counted_with_commas(std::max(1.0, std::ceil(memory.divided_bytes / free_bytes)), "rank");
 }
 
 }  // namespace
@@ -278,9 +283,9 @@ std::string describe(const Spec& spec, int threads) {
     }
   } else if (spec.kind() == Spec::Kind::function) {
     const auto& name = spec.function().name;
-    text +=
-        reading::check_line("function", (name.empty() ? "an expression" : name) + " of " +
-                                            reading::counted(spec.variables().size(), "variable"));
+    text += reading::check_line(
+        "function", (name.empty() ? "an expression" : name) + " of " +
+                        reading::counted_with_commas(spec.variables().size(), "variable"));
   } else if (spec.kind() == Spec::Kind::command) {
     std::string words;
     for (const auto& word : spec.command()) words += (words.empty() ? "" : " ") + word;

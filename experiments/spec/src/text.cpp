@@ -178,8 +178,9 @@ std::string bytes_text(double bytes) {
   return fmt::format("{:.3g} TB", bytes);
 }
 
-std::string counted(std::uint64_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+std::string counted(double count, std::string_view noun) {
+  const std::string digits = fmt::format("{:.0f}", count);
+  return fmt::format("{} {}{}", digits, noun, digits == "1" ? "" : "s");
 }
 
 std::optional<std::string_view> nearest(std::string_view found, const Names& known) {

@@ -1,10 +1,11 @@
 #include "screening/screening.hpp"
-#include "spec/text.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+
+#include "spec/text.hpp"
 
 namespace espalier::experiments::campaign {
 namespace {

@@ -30,8 +30,8 @@ std::optional<std::uint64_t> parse_whole(std::string_view text);
 std::string printable(std::string_view text, std::size_t max_bytes = 100);
 std::string in_quotes(std::string_view text);
 std::string bytes_text(double bytes);
-/// "1 generation", or "2 generations".
-std::string counted(std::uint64_t count, std::string_view noun);
+/// "1 generation", or "2 generations". The count is rounded.
+std::string counted(double count, std::string_view noun);
 
 /// The known name that `found` is most likely a misspelling of.
 std::optional<std::string_view> nearest(std::string_view found, const Names& known);
